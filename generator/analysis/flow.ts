@@ -1,0 +1,144 @@
+/**
+ * A signal-flow graph: the one description of a stream design that every bound is computed from.
+ *
+ * Each node is a weighted sum of present and past values of other nodes, plus at most one bounded disturbance (the
+ * input, a rounding, a quantizer's error). Values are in physical units. Time runs in ticks, a whole number of them per
+ * input sample; a node has a value only on the ticks where it fires and reads as zero on the others, which is all that
+ * a rate change needs. Nodes that fire on one tick do so in the order they were added.
+ */
+import { gcd, type Interval } from '../math/numbers.ts';
+
+export type NodeId = number;
+
+export interface Term {
+  from: NodeId;
+  gain: number;
+  /** In samples of the new node's clock, before its `down` and after its `up`. */
+  delay?: number;
+}
+
+export const ERROR_KINDS = ['input', 'approximation', 'coefficients', 'arithmetic', 'quantization'] as const;
+export type ErrorKind = (typeof ERROR_KINDS)[number];
+
+/** A value added at a node on every firing. The interval is certain; mean and variance serve predictions only. */
+export interface Disturbance extends Interval {
+  kind: 'signal' | ErrorKind;
+  mean: number;
+  variance: number;
+}
+
+/** A stored value or an accumulator that has to hold the node's value. */
+export interface Word {
+  step: number;
+  bits: number;
+  /** The value is clamped to the word instead of having to fit it. Only a design's last output may be. */
+  saturates?: boolean;
+}
+
+export interface NodeOptions {
+  label: string;
+  terms?: readonly Term[];
+  /** The node whose firings set this one's clock; by default the first term's. */
+  clock?: NodeId;
+  /** Fire `up` times as often as the clock... */
+  up?: number;
+  /** ...and keep one firing in `down`, starting with number `phase`. */
+  down?: number;
+  phase?: number;
+  disturbance?: Disturbance;
+  word?: Word;
+  /**
+   * Ranges restart here: the value is taken to be anything in this interval, whatever the terms say. For a value that
+   * is clamped to the interval after it arrives from outside, or that only a non-linear argument bounds.
+   */
+  limits?: Interval;
+  /** The terms do not describe the value, so no error bound that depends on it is proven. Needs `limits`. */
+  opaque?: boolean;
+}
+
+export interface FlowNode extends Pick<NodeOptions, 'label' | 'disturbance' | 'word' | 'limits' | 'opaque'> {
+  /** The index of the plan step that added the node, or -1 for the input. */
+  step: number;
+  /** The node fires on ticks start, start + period, and so on. */
+  start: number;
+  period: number;
+  /** Ticks per unit of a term's delay. */
+  grid: number;
+  terms: readonly Term[];
+  /** Filled in by the range analysis: the node's range for all time, in physical units. */
+  range?: Interval;
+}
+
+export class Flow {
+  nodes: FlowNode[] = [];
+  inputs: NodeId[] = [];
+  ticksPerInput = 1;
+  /** The plan step that nodes are being added for. */
+  step = -1;
+
+  /** A flow with `width` inputs, each free to take any value in `range`. */
+  static from(width: number, range: Interval): Flow {
+    const flow = new Flow();
+    const disturbance = uniformDisturbance('signal', range);
+    for (let word = 0; word < width; word++) {
+      flow.inputs.push(flow.nodes.length);
+      flow.nodes.push({ label: 'input', step: -1, start: 0, period: 1, grid: 1, terms: [], disturbance });
+    }
+    return flow;
+  }
+
+  /** A copy to extend, which keeps the ranges found so far. */
+  fork(): Flow {
+    return Object.assign(new Flow(), this, { nodes: this.nodes.map((node) => ({ ...node })) });
+  }
+
+  add({ terms = [], clock = terms[0]?.from, up = 1, down = 1, phase = 0, ...rest }: NodeOptions): NodeId {
+    const timing = this.nodes[clock];
+    this.subdivide(up / gcd(up, timing.period));
+    const grid = timing.period / up;
+    const start = timing.start + phase * grid;
+    const live = terms.filter((term) => term.gain !== 0);
+    return this.nodes.push({ ...rest, step: this.step, start, period: grid * down, grid, terms: live }) - 1;
+  }
+
+  /** Closes a loop by adding delayed terms to a node that already exists. */
+  feedBack(node: NodeId, terms: readonly Term[]): void {
+    if (terms.some((term) => !term.delay)) throw new Error('a feedback term needs a delay');
+    this.nodes[node].terms = [...this.nodes[node].terms, ...terms.filter((term) => term.gain !== 0)];
+  }
+
+  private subdivide(factor: number): void {
+    if (factor === 1) return;
+    this.ticksPerInput *= factor;
+    for (const node of this.nodes) {
+      node.start *= factor;
+      node.period *= factor;
+      node.grid *= factor;
+    }
+  }
+}
+
+/** The terms of a convolution: `gains[k]` weighs the value of `from` that is `firstDelay + k` samples old. */
+export function taps(from: NodeId, gains: readonly number[], firstDelay = 0): Term[] {
+  return gains.map((gain, k) => ({ from, gain, delay: firstDelay + k }));
+}
+
+export function uniformDisturbance(kind: Disturbance['kind'], { min, max }: Interval): Disturbance {
+  return { kind, min, max, mean: (min + max) / 2, variance: (max - min) ** 2 / 12 };
+}
+
+/**
+ * The error of dropping `bits` low bits to reach a word of the given step, rounding either to nearest with ties up or
+ * towards minus infinity. Nothing is lost when no bit is dropped.
+ */
+export function roundingError(
+  step: number,
+  bits: number,
+  mode: 'nearest' | 'floor' = 'nearest',
+): Disturbance | undefined {
+  if (bits <= 0) return undefined;
+  const finest = 2 ** -bits;
+  const max = mode === 'nearest' ? step / 2 : 0;
+  const min = max - step * (1 - finest);
+  return { kind: 'arithmetic', min, max, mean: (min + max) / 2, variance: (step ** 2 * (1 - finest ** 2)) / 12 };
+}

@@ -1,0 +1,82 @@
+/** The range of every node of a flow, for all inputs and for all time since reset. */
+import { contains, hull, type Interval, maxOf, peakOf, wordRange } from '../math/numbers.ts';
+import type { Flow, NodeId, Word } from './flow.ts';
+import { Walker } from './sensitivity.ts';
+
+interface Extent extends Interval {
+  residual: number;
+}
+
+/** Covers the round-off of adding up the contributions, which are at most 3e7 to a node. */
+const SUM_MARGIN = 1 + 1e-8;
+
+/**
+ * Each disturbance is set to whichever end pushes the node further. Reset can lie any whole number of cycles back,
+ * and a short history can be the worse one when the input range excludes zero, so every such history counts.
+ */
+function extentOf(flow: Flow, walker: Walker, node: NodeId): Extent {
+  const extent = { min: 0, max: 0, residual: 0 };
+  const cycle = walker.cycles[node];
+  const sources = flow.nodes.map((each) => each.limits ?? each.disturbance);
+  for (const tick of walker.phases(node)) {
+    let [low, high, reset] = [0, 0, Math.floor(tick / cycle) * cycle];
+    const record = (): void => {
+      extent.min = Math.min(extent.min, low);
+      extent.max = Math.max(extent.max, high);
+    };
+    const residual = walker.walk(node, tick, (id, now, weight) => {
+      const source = sources[id];
+      if (!source) return;
+      if (now < reset) {
+        record();
+        reset = Math.floor(now / cycle) * cycle;
+      }
+      low += weight * (weight > 0 ? source.min : source.max);
+      high += weight * (weight > 0 ? source.max : source.min);
+    });
+    record();
+    extent.residual = Math.max(extent.residual, residual);
+  }
+  return extent;
+}
+
+/** The ranges of a few nodes without the allowance for what the walk left out. Good for choosing a scale. */
+export function estimateRanges(flow: Flow, nodes: readonly NodeId[]): Interval[] {
+  const walker = new Walker(flow, true);
+  return nodes.map((node) => {
+    const { min, max } = extentOf(flow, walker, node);
+    return { min, max };
+  });
+}
+
+/**
+ * Gives a proven range to each node that has none, and returns the largest magnitude in the flow. That is infinite,
+ * and so are the new ranges, if the flow cannot be shown stable.
+ *
+ * With B the largest magnitude of any node up to some time, each node is within its extent plus residual x B. So
+ * B <= peak extent + largest residual x B, which bounds B for all time as long as that residual is below 1.
+ */
+export function proveRanges(flow: Flow): number {
+  const open = [...flow.nodes.keys()].filter((id) => !flow.nodes[id].range);
+  const walker = open.length > 0 ? new Walker(flow, true) : undefined;
+  const extents = walker ? open.map((id) => extentOf(flow, walker, id)) : [];
+  const residual = Math.max(0, maxOf(extents.map((extent) => extent.residual)));
+  const peak = peakOf(hull([...extents, ...flow.nodes.flatMap((node) => node.range ?? [])])) * SUM_MARGIN;
+  const largest = residual < 0.5 ? peak / (1 - residual) : Number.POSITIVE_INFINITY;
+  extents.forEach((extent, i) => {
+    const slack = residual < 0.5 ? extent.residual * largest + peakOf(extent) * (SUM_MARGIN - 1) : largest;
+    const exact = flow.nodes[open[i]].terms.length === 0 || flow.nodes[open[i]].limits;
+    flow.nodes[open[i]].range = { min: extent.min - (exact ? 0 : slack), max: extent.max + (exact ? 0 : slack) };
+  });
+  return largest;
+}
+
+/** The whole counts that a word can take when its value lies in `range`, before any saturation. */
+export function countsIn(range: Interval, { step }: Word): Interval {
+  const margin = 1 + 4 * Number.EPSILON;
+  return { min: Math.ceil((range.min / step) * margin) + 0, max: Math.floor((range.max / step) * margin) + 0 };
+}
+
+export function overflows(range: Interval, word: Word): boolean {
+  return !word.saturates && !contains(wordRange(word.bits), countsIn(range, word));
+}

@@ -1,0 +1,129 @@
+/**
+ * Walks a flow backwards from one value of one node, to find how much every earlier value of every node contributes
+ * to it. One walk gives the impulse responses from all disturbances at once.
+ *
+ * When the walk stops, this identity holds exactly:
+ *
+ *     value = sum of (weight x disturbance) over the firings visited + sum of (residual x node value)
+ *
+ * where the residuals are the weights not yet pushed back, plus the rounding errors of the walk itself. `residual`
+ * bounds the sum of their magnitudes, so the second part is at most `residual` times the largest value in the flow.
+ */
+import { lcm, mod } from '../math/numbers.ts';
+import type { Flow, NodeId } from './flow.ts';
+
+/** Sees each firing with a weight that is not zero, latest first. `tick` may be negative. */
+export type Visitor = (node: NodeId, tick: number, weight: number) => void;
+
+/** A recursive walk stops when the weights still pending add up to less than this. */
+const NEGLIGIBLE = 1e-12;
+const MAX_TICKS = 3e7;
+
+interface CompiledNode {
+  start: number;
+  period: number;
+  from: Int32Array;
+  delay: Int32Array;
+  gain: Float64Array;
+  gainSum: number;
+  /** Pending weights by firing number, in a ring whose length is a power of two. */
+  pending: Float64Array;
+}
+
+export class Walker {
+  private readonly nodes: CompiledNode[];
+  /** After how many ticks each node and all it depends on fire in the same pattern again. */
+  readonly cycles: number[];
+  private readonly longestDelay: number;
+  /** Twice the unit round-off, times the most operations that can feed one weight. */
+  private readonly roundOff: number;
+
+  /** With `cut`, the walk does not go behind nodes that have `limits`. */
+  constructor(flow: Flow, cut: boolean) {
+    const reach = flow.nodes.map(() => 0);
+    const uses = flow.nodes.map(() => 0);
+    const compiled = flow.nodes.map(({ start, period, grid, limits, terms: all }) => {
+      const terms = cut && limits ? [] : all;
+      const from = Int32Array.from(terms, (term) => term.from);
+      const delay = Int32Array.from(terms, (term) => (term.delay ?? 0) * grid);
+      const gain = Float64Array.from(terms, (term) => term.gain);
+      from.forEach((source, t) => {
+        reach[source] = Math.max(reach[source], delay[t]);
+        uses[source]++;
+      });
+      return { start, period, from, delay, gain, gainSum: gain.reduce((total, g) => total + Math.abs(g), 0) };
+    });
+    this.nodes = compiled.map((node, id) => ({
+      ...node,
+      pending: new Float64Array(2 ** Math.ceil(Math.log2(reach[id] / node.period + 2))),
+    }));
+    this.longestDelay = reach.reduce((a, b) => Math.max(a, b), 0);
+    this.roundOff = Number.EPSILON * (4 + uses.reduce((a, b) => Math.max(a, b), 0));
+    this.cycles = this.findCycles();
+  }
+
+  /** The ticks of a node's firings in one cycle. Every later firing sees the same weights as one of these. */
+  phases(node: NodeId): number[] {
+    const { start, period } = this.nodes[node];
+    return Array.from({ length: this.cycles[node] / period }, (_, k) => start + k * period);
+  }
+
+  /** Walks back from `node` at `tick`. Returns the residual, which is infinite if the weights do not die away. */
+  walk(node: NodeId, tick: number, visit: Visitor): number {
+    const { nodes } = this;
+    const checkEvery = 4 * this.longestDelay + 16;
+    let [work, oldest, highest] = [0, tick, node];
+    const first = nodes[node];
+    first.pending[((tick - first.start) / first.period) & (first.pending.length - 1)] = 1;
+
+    for (let now = tick, untilCheck = checkEvery; now >= oldest; now--) {
+      for (let id = highest; id >= 0; id--) {
+        const { start, period, pending, from, delay, gain, gainSum } = nodes[id];
+        if (period > 1 && mod(now - start, period) !== 0) continue;
+        const slot = ((now - start) / period) & (pending.length - 1);
+        const weight = pending[slot];
+        if (weight === 0) continue;
+        pending[slot] = 0;
+        visit(id, now, weight);
+        work += Math.abs(weight) * gainSum;
+        for (let t = 0; t < from.length; t++) {
+          const source = nodes[from[t]];
+          const then = now - delay[t];
+          const firing = (then - source.start) / source.period;
+          if (firing !== (firing | 0)) continue;
+          source.pending[firing & (source.pending.length - 1)] += weight * gain[t];
+          if (then < oldest) oldest = then;
+          if (from[t] > highest) highest = from[t];
+        }
+      }
+      if (--untilCheck > 0) continue;
+      untilCheck = checkEvery;
+      const left = this.pendingMass();
+      if (left > NEGLIGIBLE && left < 1e30 && tick - now < MAX_TICKS) continue;
+      for (const { pending } of nodes) pending.fill(0);
+      return left <= NEGLIGIBLE ? left + work * this.roundOff : Number.POSITIVE_INFINITY;
+    }
+    return work * this.roundOff;
+  }
+
+  private pendingMass(): number {
+    let total = 0;
+    for (const { pending } of this.nodes) for (let i = 0; i < pending.length; i++) total += Math.abs(pending[i]);
+    return total;
+  }
+
+  private findCycles(): number[] {
+    const cycles = this.nodes.map((node) => node.period);
+    for (let changed = true; changed; ) {
+      changed = false;
+      this.nodes.forEach(({ from }, id) => {
+        for (const source of from) {
+          if (cycles[id] % cycles[source] === 0) continue;
+          cycles[id] = lcm(cycles[id], cycles[source]);
+          changed = true;
+        }
+      });
+    }
+    return cycles;
+  }
+}

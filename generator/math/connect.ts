@@ -1,0 +1,73 @@
+/** Links from positions: each node's nearest neighbours, or all pairs within a radius. */
+import type { Edge, Point } from './graph.ts';
+import { maxOf, sum, times } from './numbers.ts';
+
+export interface ConnectRule {
+  nearest?: number;
+  /** In the unit of the positions; kilometres for latitude and longitude. */
+  radius?: number;
+  weights: 'gaussian' | 'unit';
+  /** The Gaussian's width; by default the mean link length. */
+  sigma?: number;
+}
+
+const EARTH_RADIUS_KM = 6371.0088;
+
+function onSphere([longitude, latitude]: Point): number[] {
+  const [east, north] = [(longitude * Math.PI) / 180, (latitude * Math.PI) / 180];
+  const ring = EARTH_RADIUS_KM * Math.cos(north);
+  return [ring * Math.cos(east), ring * Math.sin(east), EARTH_RADIUS_KM * Math.sin(north)];
+}
+
+function widestAxis(points: readonly number[][]): number {
+  const spans = points[0].map((_, axis) => maxOf(points.map((p) => p[axis])) + maxOf(points.map((p) => -p[axis])));
+  return spans.indexOf(maxOf(spans));
+}
+
+/** Pairs with their distances. A sweep along one axis stops as soon as that axis alone puts a node out of reach. */
+function closePairs(positions: readonly Point[], geographic: boolean, rule: ConnectRule): Edge[] {
+  const points = positions.map((point) => (geographic ? onSphere(point) : point));
+  const distance = (a: number, b: number): number => {
+    const chord = Math.hypot(...points[a].map((value, axis) => value - points[b][axis]));
+    const length = geographic ? 2 * EARTH_RADIUS_KM * Math.asin(Math.min(1, chord / (2 * EARTH_RADIUS_KM))) : chord;
+    // Rounded, so that nodes on a regular grid tie exactly and the lower index wins.
+    return Number(length.toPrecision(12));
+  };
+  const axis = widestAxis(points);
+  const order = times(points.length, (node) => node).sort((a, b) => points[a][axis] - points[b][axis]);
+  const { nearest = Number.POSITIVE_INFINITY, radius = Number.POSITIVE_INFINITY } = rule;
+  const pairs = new Map<number, Edge>();
+
+  order.forEach((node, rank) => {
+    const found: { other: number; length: number }[] = [];
+    let reach = radius;
+    const consider = (other: number | undefined): boolean => {
+      if (other === undefined || Math.abs(points[other][axis] - points[node][axis]) > reach * (1 + 1e-9)) return false;
+      const length = distance(node, other);
+      if (length <= reach) found.push({ other, length });
+      if (length <= reach && found.length >= nearest) {
+        found.sort((a, b) => a.length - b.length || a.other - b.other).length = nearest;
+        reach = found[nearest - 1].length;
+      }
+      return true;
+    };
+    for (let offset = 1, left = true, right = true; left || right; offset++) {
+      left &&= consider(order[rank - offset]);
+      right &&= consider(order[rank + offset]);
+    }
+    for (const { other, length } of found) {
+      const [low, high] = [Math.min(node, other), Math.max(node, other)];
+      pairs.set(low * points.length + high, [low, high, length]);
+    }
+  });
+  return [...pairs.values()].sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+}
+
+/** Two nodes are linked if either chooses the other. A Gaussian weight is exp(-d² / 2σ²), but at least 1e-6. */
+export function connect(positions: readonly Point[], geographic: boolean, rule: ConnectRule): Edge[] {
+  const pairs = closePairs(positions, geographic, rule);
+  const sigma = rule.sigma ?? sum(pairs.map((pair) => pair[2])) / pairs.length;
+  const weigh = (length: number): number =>
+    rule.weights === 'unit' || length === 0 ? 1 : Math.max(1e-6, Math.exp(-((length / sigma) ** 2) / 2));
+  return pairs.map(([source, target, length]) => [source, target, Number(weigh(length).toPrecision(12))]);
+}

@@ -1,0 +1,163 @@
+/**
+ * Response formulas. mathjs only parses them; the tree is then turned into closures over the tables below, so a
+ * formula can reach nothing but these functions, its variables and a few constants.
+ */
+import type * as mathjs from 'mathjs';
+import { OptionError } from '../errors.ts';
+
+export type Formula = (...values: number[]) => number;
+type Evaluator = (values: number[]) => number;
+type Operation = (...operands: number[]) => number;
+
+export const MAX_FORMULA_LENGTH = 2000;
+
+const CONSTANTS = new Map([
+  ['pi', Math.PI],
+  ['e', Math.E],
+]);
+
+const ONE_ARGUMENT = [
+  ...(['abs', 'sign', 'floor', 'ceil', 'round', 'sqrt', 'cbrt', 'exp', 'expm1', 'log2', 'log10', 'log1p'] as const),
+  ...(['sin', 'cos', 'tan', 'asin', 'acos', 'atan', 'sinh', 'cosh', 'tanh', 'asinh', 'acosh', 'atanh'] as const),
+];
+
+/** Each function with the fewest and the most arguments it takes. */
+const FUNCTIONS = new Map<string, [Operation, number, number]>([
+  ...ONE_ARGUMENT.map((name): [string, [Operation, number, number]] => [name, [Math[name], 1, 1]]),
+  ['log', [(x, base = Math.E) => Math.log(x) / Math.log(base), 1, 2]],
+  ['square', [(x) => x * x, 1, 1]],
+  ['cube', [(x) => x * x * x, 1, 1]],
+  ['pow', [Math.pow, 2, 2]],
+  ['atan2', [Math.atan2, 2, 2]],
+  ['hypot', [Math.hypot, 1, 16]],
+  ['min', [Math.min, 1, 16]],
+  ['max', [Math.max, 1, 16]],
+]);
+
+const OPERATORS = new Map<string, Operation>([
+  ['add', (a, b) => a + b],
+  ['subtract', (a, b) => a - b],
+  ['multiply', (a, b) => a * b],
+  ['divide', (a, b) => a / b],
+  ['pow', (a, b) => a ** b],
+  ['mod', (a, b) => a - b * Math.floor(a / b)],
+  ['unaryMinus', (a) => -a],
+  ['unaryPlus', (a) => a],
+  ['smaller', (a, b) => Number(a < b)],
+  ['smallerEq', (a, b) => Number(a <= b)],
+  ['larger', (a, b) => Number(a > b)],
+  ['largerEq', (a, b) => Number(a >= b)],
+  ['equal', (a, b) => Number(a === b)],
+  ['unequal', (a, b) => Number(a !== b)],
+  ['and', (a, b) => Number(a !== 0 && b !== 0)],
+  ['or', (a, b) => Number(a !== 0 || b !== 0)],
+  ['not', (a) => Number(a === 0)],
+]);
+
+function refuse(message: string): never {
+  throw new OptionError([], message);
+}
+
+function operator(name: string, shown: string): Operation {
+  return OPERATORS.get(name) ?? refuse(`the operator "${shown}" is not allowed in a formula`);
+}
+
+function call(operation: Operation, operands: Evaluator[]): Evaluator {
+  const [first, second] = operands;
+  if (operands.length === 1) return (values) => operation(first(values));
+  if (operands.length === 2) return (values) => operation(first(values), second(values));
+  return (values) => operation(...operands.map((operand) => operand(values)));
+}
+
+function compileSymbol(name: string, variables: readonly string[]): Evaluator {
+  const index = variables.indexOf(name);
+  if (index >= 0) return (values) => values[index];
+  const constant = CONSTANTS.get(name) ?? refuse(`unknown name "${name}"; use ${variables.join(', ')}, pi or e`);
+  return () => constant;
+}
+
+function compile(node: mathjs.MathNode, variables: readonly string[]): Evaluator {
+  const each = (nodes: mathjs.MathNode[]): Evaluator[] => nodes.map((child) => compile(child, variables));
+  switch (node.type) {
+    case 'ConstantNode': {
+      const { value } = node as mathjs.ConstantNode;
+      return typeof value === 'number' ? () => value : refuse(`${node.toString()} is not a number`);
+    }
+    case 'SymbolNode':
+      return compileSymbol((node as mathjs.SymbolNode).name, variables);
+    case 'ParenthesisNode':
+      return compile((node as mathjs.ParenthesisNode).content, variables);
+    case 'OperatorNode': {
+      const { fn, op, args } = node as mathjs.OperatorNode;
+      return call(operator(fn, op), each(args));
+    }
+    case 'RelationalNode': {
+      const { conditionals, params } = node as mathjs.RelationalNode;
+      const operands = each(params);
+      const tests = conditionals.map((name, i) => call(operator(name, name), operands.slice(i, i + 2)));
+      return (values) => Number(tests.every((test) => test(values) !== 0));
+    }
+    case 'ConditionalNode': {
+      const { condition, trueExpr, falseExpr } = node as mathjs.ConditionalNode;
+      const [test, yes, no] = each([condition, trueExpr, falseExpr]);
+      return (values) => (test(values) !== 0 ? yes(values) : no(values));
+    }
+    case 'FunctionNode': {
+      const { fn, args } = node as mathjs.FunctionNode;
+      const name = fn.toString();
+      const [operation, fewest, most] =
+        FUNCTIONS.get(name) ?? refuse(`unknown function "${name}"; use ${[...FUNCTIONS.keys()].sort().join(', ')}`);
+      if (args.length < fewest || args.length > most) refuse(`${name} cannot take ${args.length} arguments`);
+      return call(operation, each(args));
+    }
+    default:
+      return refuse(`"${node.toString()}" is not allowed: a formula holds only numbers, operators and functions`);
+  }
+}
+
+let parser: ((text: string) => mathjs.MathNode) | undefined;
+
+async function parse(text: string): Promise<mathjs.MathNode> {
+  if (!parser) {
+    const { create, parseDependencies } = await import('mathjs/number');
+    parser = create({ parseDependencies }).parse;
+  }
+  try {
+    return parser(text);
+  } catch (error) {
+    const hint = text.includes('**') ? '; write powers with ^' : '';
+    return refuse(`cannot read the formula: ${(error as Error).message}${hint}`);
+  }
+}
+
+/** The formula as a function of `variables`, in that order. Throws an OptionError with an empty path. */
+export async function compileFormula(text: string, variables: readonly string[]): Promise<Formula> {
+  if (text.length > MAX_FORMULA_LENGTH) refuse(`the formula is longer than ${MAX_FORMULA_LENGTH} characters`);
+  if (text.trim() === '') refuse('the formula is empty');
+  const evaluate = compile(await parse(text.trim().replaceAll('λ', 'lambda').replaceAll('ω', 'omega')), variables);
+  return (...values) => evaluate(values);
+}
+
+/**
+ * A place in [low, high] where f is not finite, if there is one. A pole between two grid points shows as a local peak
+ * that keeps growing as the search closes in on it.
+ */
+export function findSingularity(f: Formula, low: number, high: number): number | undefined {
+  const points = 2048;
+  const at = (i: number): number => low + ((high - low) * Math.min(points, Math.max(0, i))) / points;
+  const size = (x: number): number => Math.abs(f(x));
+  for (let i = 0; i <= points; i++) if (!Number.isFinite(f(at(i)))) return at(i);
+  for (let i = 0; i <= points; i++) {
+    const [before, here, after] = [size(at(i - 1)), size(at(i)), size(at(i + 1))];
+    if (here < before || here < after || (here === before && here === after)) continue;
+    let [left, right] = [at(i - 1), at(i + 1)];
+    for (let step = 0; step < 90; step++) {
+      const [a, b] = [left + (right - left) / 3, right - (right - left) / 3];
+      if (size(a) < size(b)) left = a;
+      else right = b;
+    }
+    const nearby = Math.max(size(Math.max(low, left - 1e-9 * high)), size(Math.min(high, left + 1e-9 * high)));
+    if (!(size(left) <= 10 * Math.max(nearby, here))) return left;
+  }
+  return undefined;
+}
