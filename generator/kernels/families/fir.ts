@@ -1,0 +1,4 @@
+import { fir } from '../fir/kernel.ts';
+import type { Kernel } from '../kernel.ts';
+
+export const kernels: Record<string, Kernel> = { fir };

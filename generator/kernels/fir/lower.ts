@@ -1,0 +1,61 @@
+/** Rounds a FIR's taps and sizes its accumulator. */
+import { floorLog2, maxAbs, maxOf, peakOf, roundEvenly, sumAbs, times, wordRange } from '../../math/numbers.ts';
+import type { LowerContext } from '../kernel.ts';
+import { storageBits } from '../signal.ts';
+import type { FirDesign } from './kernel.ts';
+import type { FirBlock } from './model.ts';
+
+/** From cheapest to most accurate. */
+const FORMATS = [
+  { tapBits: 16, accumulatorBits: 32 },
+  { tapBits: 16, accumulatorBits: 64 },
+  { tapBits: 32, accumulatorBits: 64 },
+];
+
+export const FIR_LEVELS = FORMATS.length;
+
+/** The real gain that one count of a tap stands for. */
+export function tapStep({ input, output, shift }: Pick<FirBlock, 'input' | 'output' | 'shift'>): number {
+  return output.step / input.step / 2 ** shift;
+}
+
+/** The taps that meet real samples in each of the `up` phases, newest first. */
+export function phasesOf(taps: readonly number[], up: number): number[][] {
+  return times(up, (phase) => times(Math.max(0, Math.ceil((taps.length - phase) / up)), (k) => taps[phase + k * up]));
+}
+
+/** How many low bits are zero in all taps, and so in every sum. */
+export function sharedZeroBits(taps: readonly number[]): number {
+  const bits = taps.reduce((all, tap) => all | tap, 0);
+  return bits === 0 ? 64 : 31 - Math.clz32(bits & -bits);
+}
+
+/** Bounds every partial sum in any order, rounding constant included, which leaves tuned code free to reorder. */
+export function accumulatorPeak({ taps, up, input, shift }: Pick<FirBlock, 'taps' | 'up' | 'input' | 'shift'>): number {
+  return maxOf(phasesOf(taps, up).map(sumAbs)) * peakOf(input) + (shift > 0 ? 2 ** (shift - 1) : 0);
+}
+
+/** Takes the finest taps that the level's words can hold, since finer ones cost no more. */
+export function lowerFir(design: FirDesign, { input, output, saturate, level }: LowerContext): FirBlock | undefined {
+  const { tapBits, accumulatorBits } = FORMATS[level];
+  const { up, down } = design;
+  const largest = (maxAbs(design.taps) * input.step) / output.step;
+  const finest = largest === 0 ? 0 : Math.min(accumulatorBits - 2, tapBits - 2 - floorLog2(largest));
+  for (let shift = finest; shift >= -31; shift--) {
+    const step = tapStep({ input, output, shift });
+    const taps = design.taps.map((tap) => roundEvenly(tap / step));
+    if (largest > 0 && maxAbs(taps) === 0 && shift < finest) break;
+    const peak = accumulatorPeak({ taps, up, input, shift }) * 2 ** Math.max(0, -shift);
+    if (maxAbs(taps) > wordRange(tapBits).max || peak * (1 + 1e-6) > wordRange(accumulatorBits).max) continue;
+    // Exact taps, such as 0.5 or 1 2 1, become small numbers that need no multiplier.
+    const spare = Math.max(0, Math.min(shift, sharedZeroBits(taps)));
+    const reduced = taps.map((tap) => tap / 2 ** spare);
+    return { kernel: 'fir', input, output, saturate, taps: reduced, up, down, accumulatorBits, shift: shift - spare };
+  }
+  return undefined;
+}
+
+export function firCost({ taps, down, input, accumulatorBits }: FirBlock): number {
+  const wide = storageBits(input) > 16 || maxAbs(taps) > wordRange(16).max;
+  return ((taps.length + 2) / down) * (accumulatorBits > 32 ? 2 : 1) * (wide ? 2 : 1);
+}

@@ -1,0 +1,123 @@
+/**
+ * What a stream kernel provides. A kernel is one kind of integer arithmetic, and its folder is the one home of what
+ * that arithmetic means (`model.ts`), how far it can be from the ideal (`flow`) and how it is written in C (`c`).
+ */
+import * as z from 'zod';
+import type { Flow, NodeId } from '../analysis/flow.ts';
+import type { Interval } from '../math/numbers.ts';
+import type { Core } from './core.ts';
+import type { Findings } from './findings.ts';
+import type { Processor } from './model.ts';
+import { type Signal, signalSchema } from './signal.ts';
+
+/** A real-valued block, as a method designs it. Plain JSON. */
+export interface Design {
+  kernel: string;
+}
+
+/** The keys that every integer block has. Spread into a kernel's own schema. */
+export const blockKeys = {
+  input: signalSchema,
+  output: signalSchema,
+  /** The output is clamped to its word. */
+  saturate: z.boolean(),
+};
+
+/** An integer block, holding every number that ships. Plain JSON. */
+export interface Block {
+  kernel: string;
+  input: Signal;
+  output: Signal;
+  saturate: boolean;
+}
+
+export interface LowerContext {
+  input: Signal;
+  /**
+   * The format to produce, with the ideal's range as `min` and `max`; the planner replaces those with the proven
+   * range. A kernel whose arithmetic dictates a format, such as a lossless one, may return another, and the planner
+   * then refuses a spec whose `output` asks for something else.
+   */
+  output: Signal;
+  /** Clamp the output. Set only after the block overflowed without it. */
+  saturate: boolean;
+  /** From 0 to `levels - 1`: each level should be more accurate than the one before, and cost more. */
+  level: number;
+  /** Extra bits to leave free in inner words: 0 at first, and one more each time the analysis finds an overflow. */
+  headroom: number;
+  /** The ranges, in physical units, of nodes that `build` adds behind the steps before this one. */
+  probe(build: (flow: Flow, inputs: NodeId[]) => NodeId[]): Interval[];
+}
+
+/** A call with n input samples gives at most ceil(n * up / down) * burst output samples. */
+export interface Rate {
+  up: number;
+  down: number;
+  burst?: number;
+}
+
+export interface CContext {
+  /** Starts every file-level name of this block. */
+  prefix: string;
+  core: Core;
+  optimize: 'speed' | 'size';
+  /** The usual number of input samples per call of this block. */
+  callSize: number;
+  /** Whether the block must clamp its input to `input.min` and `input.max`. Only if the kernel has `clampsInput`. */
+  clampInput: boolean;
+  unit: string;
+  /** Renders `templates/kernels/NAME.hbs`. `prefix` is added to the data. */
+  render(name: string, data: object): string;
+}
+
+export interface CUnit {
+  /** One line that says what the block does, for the header. */
+  summary: string;
+  /** The member declarations of `PREFIX_state`, which starts as all zero bytes. None if the block keeps no state. */
+  members: string[];
+  /**
+   * Tables and static functions, among them
+   * `static size_t PREFIX_process(PREFIX_state *state, const IN *in, size_t count, OUT *out)`.
+   */
+  code: string;
+  /** `code` also defines `static void PREFIX_init(PREFIX_state *state)`, to run after the state is zeroed. */
+  init?: boolean;
+  /** System headers, such as `arm_mve.h`. */
+  includes?: string[];
+  /** Headers from `runtime-c/`, besides `motegen.h`. */
+  runtime?: string[];
+}
+
+export interface FindingsContext {
+  /** Samples per second at this block's input, if the spec gives a rate. */
+  rate?: number;
+  unit: string;
+}
+
+export interface Kernel<D extends Design = Design, B extends Block = Block> {
+  designSchema: z.ZodType<D>;
+  blockSchema: z.ZodType<B>;
+  /** The kernel is written for one word per sample; for wider input, each channel gets its own state. */
+  perChannel?: boolean;
+  /** The kernel's C honours `CContext.clampInput`, which saves a pass over the input. */
+  clampsInput?: boolean;
+  /** How many levels of accuracy `lower` offers. */
+  levels: number;
+  /** A file under `generator/kernels/` and its function that takes a block and returns a Processor. */
+  model: { file: string; factory: string };
+
+  /** Adds the real-valued block to a flow and returns its outputs. A non-linear block adds `opaque` nodes. */
+  ideal(design: D, flow: Flow, inputs: NodeId[]): NodeId[];
+  /** The real-valued block in doubles, for a kernel whose `ideal` is opaque. It shares no code with the model. */
+  reference?(design: D): Processor;
+  /** The integer block at one level of accuracy, or undefined if that level cannot do the job. */
+  lower(design: D, context: LowerContext): B | undefined;
+  /** Adds the integer block, with every word it stores and every rounding it does, and returns its outputs. */
+  flow(block: B, flow: Flow, inputs: NodeId[]): NodeId[];
+  rate(block: B): Rate;
+  /** Rough work per input sample, in 16-bit multiply-accumulates. Only compared between levels. */
+  cost(block: B): number;
+  c(block: B, context: CContext): CUnit;
+  /** What the audit shows about this block besides ranges and errors. */
+  findings?(design: D, block: B, context: FindingsContext): Findings;
+}

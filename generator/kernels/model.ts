@@ -1,0 +1,67 @@
+/** One block, or a chain of them. It keeps its state between calls, so the input may be cut anywhere. */
+export interface Processor {
+  /** Takes whole samples, interleaved, and returns the output samples they complete. */
+  process(input: ArrayLike<number>): number[];
+}
+
+/** The counts that a signal can have, and what they mean. */
+export interface Format {
+  width: number;
+  bits: number;
+  step: number;
+  min: number;
+  max: number;
+  labels?: string[];
+}
+
+export function clamp(value: number, min: number, max: number): number {
+  return Math.min(max, Math.max(min, value));
+}
+
+/** Clamps to a signed word. */
+export function saturate(value: number, bits: number): number {
+  return clamp(value, -(2 ** (bits - 1)), 2 ** (bits - 1) - 1);
+}
+
+/** value / 2^shift, rounded to nearest with ties up. Exact while `value` is below 2^52. */
+export function roundShift(value: number, shift: number): number {
+  return Math.floor(value / 2 ** shift + (shift > 0 ? 0.5 : 0)) + 0;
+}
+
+/** `roundShift` for values of any size. */
+export function roundShiftWide(value: bigint, shift: number): number {
+  return Number(shift > 0 ? (value + (1n << BigInt(shift - 1))) >> BigInt(shift) : value << BigInt(-shift));
+}
+
+/** A physical value as counts: rounded to nearest, then clamped to the range. */
+export function countsOf(value: number, format: Format): number {
+  return clamp(Math.round(value / format.step), format.min, format.max) + 0;
+}
+
+/** Runs one processor per channel of an interleaved signal. */
+export function eachChannel(width: number, create: () => Processor): Processor {
+  if (width === 1) return create();
+  const channels = Array.from({ length: width }, create);
+  return {
+    process(input) {
+      const outputs = channels.map((channel, word) =>
+        channel.process(Array.from({ length: input.length / width }, (_, n) => input[n * width + word])),
+      );
+      return outputs[0].flatMap((_, n) => outputs.map((output) => output[n]));
+    },
+  };
+}
+
+/** Clamps the input to its format, as the C does, then runs the blocks in turn. */
+export function chain(format: Format, blocks: readonly Processor[]): Processor {
+  return {
+    process(input) {
+      if (input.length % format.width !== 0) throw new RangeError(`each sample has ${format.width} words`);
+      const counts = Array.from(input, (value) => {
+        if (!Number.isInteger(value)) throw new RangeError(`the input is whole counts, not ${value}`);
+        return clamp(value, format.min, format.max);
+      });
+      return blocks.reduce((signal, block) => block.process(signal), counts);
+    },
+  };
+}

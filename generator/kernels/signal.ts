@@ -1,0 +1,42 @@
+/** The format of the integers that pass between blocks. */
+import * as z from 'zod';
+import type { Word } from '../analysis/flow.ts';
+import { type Interval, wordRange } from '../math/numbers.ts';
+
+export const signalSchema = z.strictObject({
+  /** Interleaved words per sample: channels, nodes, bands or coefficients. */
+  width: z.number().int().min(1),
+  /** The signed word that the counts fit. It is stored as int16_t up to 16 bits and as int32_t above. */
+  bits: z.number().int().min(2).max(32),
+  /** Physical units per count. */
+  step: z.number().positive(),
+  /** The counts that can occur. */
+  min: z.number().int(),
+  max: z.number().int(),
+  /** A name for each word, for column headings. */
+  labels: z.array(z.string()).optional(),
+});
+
+export type Signal = z.output<typeof signalSchema>;
+
+export function storageBits({ bits }: Pick<Signal, 'bits'>): 16 | 32 {
+  return bits <= 16 ? 16 : 32;
+}
+
+export function cType(signal: Pick<Signal, 'bits'>): string {
+  return `int${storageBits(signal)}_t`;
+}
+
+/** Whether the C type can hold counts that the signal must not have. */
+export function needsClamp(signal: Signal): boolean {
+  const stored = wordRange(storageBits(signal));
+  return signal.min > stored.min || signal.max < stored.max;
+}
+
+export function physicalRange({ min, max, step }: Signal): Interval {
+  return { min: min * step, max: max * step };
+}
+
+export function wordOf({ step, bits }: Signal, saturates = false): Word {
+  return { step, bits, saturates };
+}

@@ -1,0 +1,60 @@
+/** What a method is: the mathematics that turns one stage's options into real-valued blocks. */
+import type * as z from 'zod';
+import type { Reporter } from '../errors.ts';
+import type { Figure } from '../kernels/findings.ts';
+import type { Design } from '../kernels/kernel.ts';
+import type { NetworkDesign } from '../kernels/rounds/program.ts';
+import type { Graph } from '../math/graph.ts';
+import type { Interval } from '../math/numbers.ts';
+import type { NetworkSpec } from '../spec/schema.ts';
+
+/** What a stage can ask about its place in the design. To refuse an option, throw an OptionError with its key. */
+export interface DesignContext extends Reporter {
+  /** Words per sample at this stage's input. */
+  width: number;
+  /** Samples per second at this stage's input, if the spec gives a rate. */
+  rate?: number;
+  /** The ideal range of this stage's input, in physical units. */
+  range(): Interval;
+  /** `input.samples` after the ideal form of the earlier stages, interleaved; undefined if the spec has none. */
+  samples(): number[] | undefined;
+  /** The spec's network, with symmetric links unless `arcs` is set and the network is directed. */
+  graph(options?: { arcs?: boolean }): Graph;
+  /** A further network that the stage's own options describe. */
+  readGraph(spec: NetworkSpec): Graph;
+  /** The numbers of a `numberList` or `numberRows` option. */
+  numbers(source: string | number[]): number[];
+  rows(source: string | number[][]): number[][];
+  /** A further recording, interleaved, laid out like `input.samples` unless `width` says otherwise. */
+  recording(path: string, width?: number): number[];
+}
+
+export interface StreamDesign {
+  /** The blocks on the node, in order. */
+  forward: Design[];
+  /** The blocks that undo them on the receiving side, in order. */
+  inverse?: Design[];
+  /** The forward output is a code, so that the design's result is what the receiving side makes of it. */
+  coded?: boolean;
+  /** A name for each word of the forward output, if its words are not those of the input. */
+  labels?: string[];
+  /** Results of the design that the audit should show. They are kept in the plan. */
+  figures?: Figure[];
+}
+
+interface MethodOf<Kind, Options, Result> {
+  kind: Kind;
+  /** The stage's keys apart from `type`. Use `z.strictObject`, so that an unknown key is an error. */
+  options: z.ZodType<Options>;
+  design(options: Options, context: DesignContext): Result | Promise<Result>;
+}
+
+/** Runs on one device, on a stream of samples; a network's snapshots are samples with one word per node. */
+export type StreamMethod<Options = unknown> = MethodOf<'stream', Options, StreamDesign>;
+
+/** Runs on all nodes of a network, in rounds. */
+export type NetworkMethod<Options = unknown> = MethodOf<'network', Options, NetworkDesign>;
+
+export type Method = StreamMethod | NetworkMethod;
+
+export type MethodTable = Readonly<Record<string, () => Promise<{ method: Method }>>>;

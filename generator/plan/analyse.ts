@@ -1,0 +1,67 @@
+/** What can be said of any plan, stream or network. */
+import type { Analysis, Witness } from '../analysis/results.ts';
+import { CheckError } from '../errors.ts';
+import type { Processor } from '../kernels/model.ts';
+import { brief, wordRange } from '../math/numbers.ts';
+import { idealProcessor } from './flows.ts';
+import { analyseNetwork, networkIdeal, networkWitnesses } from './network-analysis.ts';
+import { type Plan, resultSignal, stepsThrough } from './plan.ts';
+import { analyseStream, streamWitnesses } from './stream-analysis.ts';
+
+/** The proven ranges and the error budget, worked out afresh from the plan's integers. */
+export async function analyse(plan: Plan): Promise<Analysis> {
+  if (plan.kind === 'stream') return analyseStream(plan);
+  const { ranges, error, residue } = await analyseNetwork(plan);
+  return { ranges, error, residue };
+}
+
+export async function witnessesOf(plan: Plan): Promise<Witness[]> {
+  return plan.kind === 'stream' ? streamWitnesses(plan) : networkWitnesses(plan);
+}
+
+async function unclampedIdeal(plan: Plan): Promise<Processor> {
+  const { signal } = plan.input;
+  if (plan.kind === 'stream')
+    return idealProcessor(
+      signal,
+      stepsThrough(plan, plan.result).map((step) => step.design),
+    );
+  return networkIdeal(plan);
+}
+
+/**
+ * The real-valued result for physical input. The input is clamped to its range, and rounded to whole counts first if
+ * the spec gives its step; with `saturate`, the result is clamped too.
+ */
+export async function idealOf(plan: Plan): Promise<Processor> {
+  const ideal = await unclampedIdeal(plan);
+  const { signal, range, exact } = plan.input;
+  const { bits, step } = resultSignal(plan);
+  const within = (value: number, min: number, max: number): number => Math.min(max, Math.max(min, value));
+  const prepare = (value: number): number =>
+    exact ? within(Math.round(value / signal.step), signal.min, signal.max) * signal.step : within(value, ...range);
+  const { min, max } = wordRange(bits);
+  return {
+    process(values) {
+      const result = ideal.process(Array.from(values, prepare));
+      return plan.output.saturate ? result.map((value) => within(value, min * step, max * step)) : result;
+    },
+  };
+}
+
+/** Refuses a plan whose code must not ship: one that can overflow, or misses `require.max-error`. */
+export function assertSound(plan: Plan, analysis?: Analysis): void {
+  const overflow = analysis?.ranges.find((range) => range.overflows);
+  if (overflow) {
+    const { label, stage, bits, min, max } = overflow;
+    throw new CheckError(
+      `${plan.name}: the ${label} of stage ${stage + 1} can reach ${min} to ${max}, which overflows what the plan gives it (${bits} bits)`,
+    );
+  }
+  const limit = plan.require['max-error'];
+  const bound = analysis ? analysis.error.bound : plan.errorBound;
+  if (limit === undefined || bound === null || bound <= limit) return;
+  throw new CheckError(
+    `${plan.name}: require.max-error is ${limit}, but the best design found proves only ${brief(bound)}; "motegen audit" shows where the error comes from`,
+  );
+}

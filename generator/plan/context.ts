@@ -1,0 +1,75 @@
+/** What a design starts from: the spec's input, and what each stage may ask about its place. */
+import { estimateRanges } from '../analysis/ranges.ts';
+import { OptionError, type Reporter, under } from '../errors.ts';
+import { hull } from '../math/numbers.ts';
+import type { DesignContext, Method } from '../methods/method.ts';
+import type { SampleLayout } from '../spec/samples.ts';
+import type { Spec } from '../spec/schema.ts';
+import type { Sources } from '../spec/sources.ts';
+import { idealFlow, idealProcessor, rateOf } from './flows.ts';
+import { inputFormat } from './formats.ts';
+import type { PendingStep } from './lower-stream.ts';
+import { PLAN_FORMAT, PLAN_VERSION, type PlanHead, type PlanInput } from './plan.ts';
+
+export interface Stage {
+  type: string;
+  method: Method;
+  options: unknown;
+}
+
+export interface DesignTask {
+  spec: Spec;
+  stages: Stage[];
+  sources: Sources;
+  reporter: Reporter;
+}
+
+/** How recordings for a design are laid out. */
+export function layoutOf({ signal, range, rate, perNode, reading }: PlanInput): SampleLayout {
+  return { ...reading, width: signal.width, ids: perNode ? signal.labels : undefined, range, rate };
+}
+
+export async function headOf({ spec, sources }: DesignTask): Promise<PlanHead> {
+  const { name, target, optimize, output, require, network } = spec;
+  const { range, unit, rate, block, step, bits: _bits, samples: _samples, channels, ...reading } = spec.input;
+  if (network && channels !== undefined)
+    throw new OptionError(['input', 'channels'], 'a network has one channel per node');
+  const ids = network && (await under(['network'], () => sources.graph(network, true).ids));
+  const labels = ids ?? (Array.isArray(reading.column) ? reading.column : undefined);
+  const width = channels ?? labels?.length ?? 1;
+  if (labels && labels.length !== width)
+    throw new OptionError(['input', 'column'], `name ${width} columns, one per channel`);
+  const signal = { width, ...(await under(['input'], () => inputFormat(spec.input))), ...(labels && { labels }) };
+  const input = { signal, range, unit, rate, block, exact: step !== undefined, perNode: ids !== undefined, reading };
+  return { format: PLAN_FORMAT, version: PLAN_VERSION, name, target, optimize, input, output, require };
+}
+
+export function contextAfter(
+  { spec, sources, reporter }: DesignTask,
+  { input }: PlanHead,
+  steps: readonly PendingStep[],
+): DesignContext {
+  const designs = steps.map((step) => step.design);
+  const ideal = idealFlow(input.signal, designs);
+  const [low, high] = input.range;
+  return {
+    warn: (message) => reporter.warn(message),
+    progress: (message) => reporter.progress(message),
+    width: ideal.outputs.length,
+    rate: input.rate && input.rate * rateOf(ideal),
+    range: () => (steps.length === 0 ? { min: low, max: high } : hull(estimateRanges(ideal.flow, ideal.outputs))),
+    samples() {
+      if (spec.input.samples === undefined) return undefined;
+      const { values } = sources.samples(spec.input.samples, layoutOf(input));
+      return idealProcessor(input.signal, designs).process(values.map((value) => Math.min(high, Math.max(low, value))));
+    },
+    graph({ arcs = false } = {}) {
+      if (!spec.network) throw new OptionError('type', 'this stage needs a network section in the spec');
+      return sources.graph(spec.network, arcs);
+    },
+    readGraph: (network) => sources.graph(network),
+    numbers: (source) => sources.numbers(source),
+    rows: (source) => sources.rows(source),
+    recording: (path, width) => sources.samples(path, width ? { width, range: input.range } : layoutOf(input)).values,
+  };
+}

@@ -1,0 +1,85 @@
+/** Chooses the step and the word of a design's input and of each block's output. */
+import { OptionError } from '../errors.ts';
+import { type Signal, storageBits } from '../kernels/signal.ts';
+import { bitsFor, brief, contains, floorLog2, type Interval, peakOf, wordRange } from '../math/numbers.ts';
+import type { OutputSpec, Spec } from '../spec/schema.ts';
+
+type Format = Pick<Signal, 'bits' | 'step' | 'min' | 'max'>;
+
+/** A wide word leaves this many bits in use, which keeps its products with 32-bit coefficients inside 64 bits. */
+const WIDE_BITS = 28;
+
+function countsOf({ min, max }: Interval, step: number): Interval {
+  return { min: Math.round(min / step) + 0, max: Math.round(max / step) + 0 };
+}
+
+/** The finest step, `base` times a power of two, at which `range` fits a word. */
+function finestStep(range: Interval, bits: number, base: number): number {
+  if (peakOf(range) === 0) return base;
+  let step = base * 2 ** (floorLog2(peakOf(range) / base) - bits);
+  while (!contains(wordRange(bits), countsOf(range, step))) step *= 2;
+  return step;
+}
+
+/** Throws OptionErrors with paths inside `input`. */
+export function inputFormat({ range: [min, max], bits, step: given }: Spec['input']): Format {
+  const step = given ?? finestStep({ min, max }, bits ?? 16, 1);
+  const counts = countsOf({ min, max }, step);
+  if (counts.min === counts.max) throw new OptionError('range', `spans less than one step of ${brief(step)}`);
+  const needed = bitsFor(counts);
+  // A converter's unsigned counts, such as 0 to 4095 at 12 bits, take one more bit in a signed word.
+  const allowed = Math.min(32, bits === undefined ? 32 : bits + Number(counts.min >= 0));
+  if (needed > allowed) {
+    throw new OptionError('step', `the range needs ${needed} signed bits at this step, which is over ${bits ?? 32}`);
+  }
+  return { bits: Math.max(bits ?? storageBits({ bits: needed }), needed), step, ...counts };
+}
+
+export interface FormatRequest extends OutputSpec {
+  /** The values to hold, in physical units. */
+  range: Interval;
+  /** The design's input. Steps are powers of two times its step. */
+  input: Signal;
+  /** Do not choose a step coarser than the input's; widen the word instead. */
+  keepStep?: boolean;
+  /** Where the spec leaves it open, take the 32-bit word. */
+  wide?: boolean;
+  /** Where the spec leaves it open, keep this many bits unused. */
+  headroom?: number;
+}
+
+/** Whether the spec's `output` leaves the planner free to trade a wider word for accuracy. */
+export function canWiden({ bits, step, saturate }: OutputSpec): boolean {
+  return bits === undefined && step === undefined && !saturate;
+}
+
+/** `min` and `max` of the result are not clamped to its word. */
+export function outputFormat(request: FormatRequest): Format {
+  const { range, input, saturate, headroom = 0 } = request;
+  const stored = storageBits(input);
+  const at = (bits: number, step: number): Format => ({ bits, step, ...countsOf(range, step) });
+  const fits = (format: Format): boolean => contains(wordRange(format.bits), format);
+
+  if (saturate) {
+    const bits = request.bits ?? stored;
+    return at(
+      bits,
+      request.step ?? input.step * 2 ** (request.bits === undefined ? 0 : Math.max(0, bitsFor(input) - bits)),
+    );
+  }
+  if (request.step !== undefined) {
+    const narrow = at(request.bits ?? 16, request.step);
+    const format = request.bits === undefined && (headroom > 0 || !fits(narrow)) ? at(32, request.step) : narrow;
+    if (fits(format)) return format;
+    const reach = `${brief(range.min, 6)} to ${brief(range.max, 6)}`;
+    throw new OptionError(
+      'output',
+      `the output can reach ${reach}, which needs ${bitsFor(format)} bits at this step; allow more bits, take a coarser step or set saturate: true`,
+    );
+  }
+  const finest = (bits: number, used = bits): Format => at(bits, finestStep(range, used, input.step) * 2 ** headroom);
+  if (request.bits !== undefined) return finest(request.bits);
+  if (request.wide || stored > 16) return finest(32, Math.max(WIDE_BITS, Math.min(32, bitsFor(input))));
+  const coarser = request.keepStep && finest(16).step > input.step && fits(at(32, input.step));
+  return coarser ? at(32, input.step) : finest(16);
+}

@@ -1,0 +1,37 @@
+/** The part of the plan that streams and networks share. */
+import * as z from 'zod';
+import { figureSchema } from '../kernels/findings.ts';
+import { signalSchema } from '../kernels/signal.ts';
+import { nameSchema, optimizeSchema, outputSchema, readingSchema, requireSchema } from '../spec/schema.ts';
+
+export const PLAN_FORMAT = 'motegen-plan';
+export const PLAN_VERSION = 1;
+
+export const commonSchema = z.strictObject({
+  format: z.literal(PLAN_FORMAT),
+  version: z.literal(PLAN_VERSION),
+  name: nameSchema,
+  target: z.string(),
+  optimize: optimizeSchema,
+  input: z.strictObject({
+    signal: signalSchema,
+    range: z.tuple([z.number(), z.number()]),
+    unit: z.string(),
+    rate: z.number().positive().optional(),
+    block: z.number().int().min(1).optional(),
+    /** The input already is whole counts, so rounding it is no part of the error. */
+    exact: z.boolean(),
+    /** The words of a sample are the nodes of a network, and `signal.labels` holds their ids. */
+    perNode: z.boolean(),
+    reading: readingSchema,
+  }),
+  /** The spec's `output` and `require`. */
+  output: outputSchema,
+  require: requireSchema,
+  stages: z.array(z.strictObject({ type: z.string(), figures: z.array(figureSchema) })).min(1),
+  /** The proven error bound when the plan was made, in output units; null if only simulation is possible. */
+  errorBound: z.number().nullable(),
+});
+
+export type PlanHead = Omit<z.output<typeof commonSchema>, 'stages' | 'errorBound'>;
+export type PlanInput = PlanHead['input'];

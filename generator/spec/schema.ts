@@ -1,0 +1,94 @@
+/** The keys of a spec, apart from each stage's options, which its method declares. */
+import * as z from 'zod';
+import { LAPLACIANS } from '../math/graph.ts';
+import { byteCount, hertz, label, path, wholeNumber } from './fields.ts';
+
+export const nameSchema = z
+  .string()
+  .regex(/^[A-Za-z][A-Za-z0-9_]*$/, 'must start with a letter and hold only letters, digits and _, as a C name does')
+  .max(48)
+  .refine((name) => !/^(motegen|mg)(_|$)/i.test(name), 'is reserved for the runtime')
+  .refine(
+    (name) => !/^(assert|float|limits|math|std(arg|bool|def|int|io|lib)|string|arm_acle|arm_mve)$/i.test(name),
+    'would hide the C header of the same name',
+  );
+
+/** How sample files are read. Kept in the plan, so that a saved plan reads them as its spec did. */
+export const readingSchema = z.strictObject({
+  column: z
+    .union([label, z.array(label).min(1)])
+    .optional()
+    .describe('The column or columns that hold the samples'),
+  missing: z
+    .union([label, z.array(label)])
+    .optional()
+    .describe('Further cell values that mark a gap'),
+  gaps: z.enum(['hold', 'error']).optional().describe('hold (the default) repeats the last value; error refuses gaps'),
+});
+
+const inputSchema = readingSchema.extend({
+  range: z
+    .tuple([z.number(), z.number()])
+    .refine(([low, high]) => low < high, 'the lower end must come first and be below the upper end')
+    .describe('Physical units; every guarantee holds for all inputs in it'),
+  unit: z.string().max(200).default(''),
+  rate: hertz.pipe(z.number().positive()).optional().describe('Samples per second'),
+  samples: path.optional().describe('A recording for calibration, audit and tests'),
+  bits: wholeNumber(2, 32).optional(),
+  step: z.number().positive().optional().describe('Units per count; the input is then taken as whole counts'),
+  block: wholeNumber(1, 65536).optional().describe('The usual number of samples per call, a tuning hint'),
+  channels: wholeNumber(1, 4096).optional().describe('Interleaved words per sample'),
+});
+
+export const outputSchema = z.strictObject({
+  bits: wholeNumber(2, 32).optional(),
+  step: z.number().positive().optional().describe('Units per count'),
+  saturate: z.boolean().optional().describe('Clamp the output instead of making room for it'),
+});
+
+export const requireSchema = z.strictObject({
+  'max-error': z.number().positive().optional().describe('Output units, for every input in range'),
+  flash: byteCount.optional(),
+  ram: byteCount.optional(),
+  instructions: z.number().positive().optional().describe('Per input sample, or per snapshot on the busiest node'),
+});
+
+export const networkSchema = z.strictObject({
+  nodes: path.optional().describe('id, optionally with x,y or lat,lon'),
+  edges: path.optional().describe('source,target[,weight]'),
+  connect: z
+    .strictObject({
+      nearest: wholeNumber(1, 1000).optional(),
+      radius: z.number().positive().optional().describe('In the unit of x and y; kilometres for lat and lon'),
+      weights: z.enum(['gaussian', 'unit']).default('gaussian'),
+      sigma: z.number().positive().optional().describe('Width of the Gaussian; by default the mean link length'),
+    })
+    .refine((rule) => rule.nearest !== undefined || rule.radius !== undefined, 'give nearest or radius')
+    .optional(),
+  laplacian: z.enum(LAPLACIANS).default('random-walk'),
+  directed: z.boolean().default(false).describe('Each row of edges is one direction of a link'),
+  symmetrize: z.enum(['average', 'max', 'min']).optional().describe('How the two directions become one weight'),
+  snapshots: wholeNumber(1, 64).default(1).describe('Snapshots that share each radio frame'),
+});
+
+export const optimizeSchema = z.enum(['speed', 'size']);
+
+export const specSchema = z.strictObject({
+  $schema: z.string().optional(),
+  name: nameSchema.describe('The prefix of every C name'),
+  input: inputSchema,
+  network: networkSchema.optional(),
+  stages: z
+    .array(z.looseObject({ type: z.string() }))
+    .min(1)
+    .max(64),
+  output: outputSchema.nullish().transform((output) => output ?? {}),
+  require: requireSchema.nullish().transform((require) => require ?? {}),
+  target: z.string().default('portable'),
+  optimize: optimizeSchema.default('speed'),
+});
+
+export type Spec = z.output<typeof specSchema>;
+export type NetworkSpec = z.output<typeof networkSchema>;
+export type OutputSpec = z.output<typeof outputSchema>;
+export type Reading = z.output<typeof readingSchema>;

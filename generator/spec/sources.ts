@@ -1,0 +1,57 @@
+/** The files that one spec reads. Each is read once, and all are listed so that a build can depend on them. */
+import { isAbsolute, join, resolve } from 'node:path';
+import { OptionError, type Reporter } from '../errors.ts';
+import type { Graph } from '../math/graph.ts';
+import { readGraph } from './network.ts';
+import { readSamples, type SampleLayout, type Samples } from './samples.ts';
+import type { NetworkSpec } from './schema.ts';
+import { readNumberRows, readNumbers } from './table.ts';
+
+export class Sources {
+  /** Absolute paths, in the order they were first read. */
+  readonly files = new Set<string>();
+  private readonly folder: string;
+  private readonly reporter: Reporter;
+  private readonly cache = new Map<string, unknown>();
+
+  /** Paths in the spec are relative to `folder`. */
+  constructor(folder: string, reporter: Reporter) {
+    this.folder = folder;
+    this.reporter = reporter;
+  }
+
+  numbers(source: string | number[]): number[] {
+    return typeof source === 'string' ? readNumbers(this.locate(source)) : source;
+  }
+
+  rows(source: string | number[][]): number[][] {
+    const rows = typeof source === 'string' ? readNumberRows(this.locate(source)) : source;
+    const ragged = rows.findIndex((row) => row.length !== rows[0].length);
+    if (ragged < 0) return rows;
+    throw new OptionError(
+      [],
+      `row ${ragged + 1} has ${rows[ragged].length} numbers, but the first has ${rows[0].length}`,
+    );
+  }
+
+  samples(path: string, layout: SampleLayout): Samples {
+    return this.once([path, layout], () => readSamples(this.locate(path), layout, this.reporter));
+  }
+
+  graph(spec: NetworkSpec, arcs = false): Graph {
+    const request = { locate: (path: string) => this.locate(path), reporter: this.reporter, arcs };
+    return this.once([spec, arcs && spec.directed], () => readGraph(spec, request));
+  }
+
+  private locate(path: string): string {
+    const file = isAbsolute(path) ? path : join(this.folder, path);
+    this.files.add(resolve(file));
+    return file;
+  }
+
+  private once<T>(what: unknown, read: () => T): T {
+    const key = JSON.stringify(what);
+    if (!this.cache.has(key)) this.cache.set(key, read());
+    return this.cache.get(key) as T;
+  }
+}
