@@ -1,0 +1,13 @@
+/** Handlebars, set up for source code: nothing is escaped, and a name that the data lacks is an error. */
+import Handlebars from 'handlebars';
+import { readAsset } from '../assets.ts';
+
+const compiled = new Map<string, Handlebars.TemplateDelegate>();
+
+/** Renders `templates/NAME.hbs`. Users' text must already be safe for the language of the template. */
+export function render(name: string, data: object): string {
+  const template =
+    compiled.get(name) ?? Handlebars.compile(readAsset('templates', `${name}.hbs`), { noEscape: true, strict: true });
+  compiled.set(name, template);
+  return template(data);
+}

@@ -1,0 +1,128 @@
+/** The C library of one side of a stream design. */
+import { commentText, literal } from '../kernels/c-text.ts';
+import type { Block, CUnit, Rate } from '../kernels/kernel.ts';
+import { kernelOf } from '../kernels/registry.ts';
+import { cType, needsClamp, type Signal, storageBits } from '../kernels/signal.ts';
+import { sum } from '../math/numbers.ts';
+import { portsOf, type Side, type StreamPlan, sidesOf, stepsOn } from '../plan/plan.ts';
+import type { Target } from '../spec/targets.ts';
+import { banner, type Files, guarantee, portData, runtimeFiles } from './common.ts';
+import { render } from './render.ts';
+
+export const DEFAULT_CALL_SIZE = 64;
+
+/** The C prefix of a side. */
+export function libraryName(plan: StreamPlan, side: Side): string {
+  return side === 'node' ? plan.name : `${plan.name}_decoder`;
+}
+
+function outputsAfter({ up, down, burst = 1 }: Rate, count: number): number {
+  return Math.ceil((count * up) / down) * burst;
+}
+
+/** The most samples at the input and after each block, for a call with `count` input samples. */
+export function sampleCounts(blocks: readonly Block[], count: number): number[] {
+  const counts = [count];
+  for (const block of blocks) counts.push(outputsAfter(kernelOf(block).rate(block), counts[counts.length - 1]));
+  return counts;
+}
+
+function maxOutputsExpression(blocks: readonly Block[]): string {
+  return blocks.reduce((text, block) => {
+    const { up, down, burst = 1 } = kernelOf(block).rate(block);
+    const raised = up === 1 ? text : `(${text} * ${up}u)`;
+    const lowered = down === 1 ? raised : `((${raised} + ${down - 1}u) / ${down}u)`;
+    return burst === 1 ? lowered : `(${lowered} * ${burst}u)`;
+  }, '(count)');
+}
+
+function bytesOf(signal: Signal): number {
+  return (signal.width * storageBits(signal)) / 8;
+}
+
+/** Blocks hand samples on through buffers on the stack. This is how many inputs go through them at a time. */
+function chunkSize(blocks: readonly Block[], callSize: number, target: Target): number {
+  const stackBudget = target.core.wordBits < 32 ? 128 : 512;
+  const stackFor = (chunk: number): number => {
+    const counts = sampleCounts(blocks, chunk);
+    return sum(blocks.map((block, i) => counts[i] * bytesOf(block.input)));
+  };
+  let chunk = Math.min(callSize, DEFAULT_CALL_SIZE);
+  while (chunk > 1 && stackFor(chunk) > stackBudget) chunk = Math.ceil(chunk / 2);
+  return chunk;
+}
+
+function channelsOf(block: Block): number {
+  return kernelOf(block).perChannel ? block.input.width : 1;
+}
+
+function sideFiles(plan: StreamPlan, side: Side, target: Target): Files {
+  const name = libraryName(plan, side);
+  const steps = stepsOn(plan, side);
+  const blocks = steps.map((step) => step.block);
+  const { input, output } = portsOf(plan, side);
+  const { unit, block: usualCall = DEFAULT_CALL_SIZE } = plan.input;
+  const clampFirst = needsClamp(input) && !kernelOf(blocks[0]).clampsInput;
+  const direct = blocks.length === 1 && !clampFirst && channelsOf(blocks[0]) === 1;
+  const counts = sampleCounts(blocks, direct ? usualCall : chunkSize(blocks, usualCall, target));
+
+  const parts = blocks.map((block, i) => {
+    const member =
+      blocks.length === 1 ? block.kernel.replaceAll('-', '_') : `${block.kernel.replaceAll('-', '_')}${i + 1}`;
+    const prefix = `${name}_${member}`;
+    const channels = channelsOf(block);
+    const unitOfC: CUnit = kernelOf(block).c(block, {
+      prefix,
+      core: target.core,
+      optimize: plan.optimize,
+      callSize: counts[i],
+      clampInput: i === 0 && needsClamp(input) && !clampFirst,
+      unit,
+      render: (template, data) => render(`kernels/${template}`, { prefix, ...data }),
+    });
+    const last = i === blocks.length - 1;
+    return {
+      ...unitOfC,
+      init: unitOfC.init ?? false,
+      summary: `Stage ${steps[i].stage + 1}: ${commentText(unitOfC.summary)}`,
+      code: unitOfC.code.trimEnd(),
+      members: unitOfC.members.length > 0 ? unitOfC.members : ['char unused; /* It keeps nothing between calls. */'],
+      member,
+      prefix,
+      channels: channels > 1 ? channels : 0,
+      inputType: cType(block.input),
+      output: portData(block.output, unit),
+      inputCount: counts[i],
+      outputCount: counts[i + 1],
+      outputWords: counts[i + 1] * block.output.width,
+      from: i > 0 ? `after${i}` : clampFirst ? 'clamped' : 'in',
+      to: last ? `out + written${output.width > 1 ? ` * ${output.width}` : ''}` : `after${i + 1}`,
+      last,
+    };
+  });
+
+  const data = {
+    name,
+    macro: name.toUpperCase(),
+    banner: banner(plan, target),
+    guarantee: side === plan.result ? guarantee(plan) : '',
+    input: portData(input, unit),
+    output: portData(output, unit),
+    maxOutputs: maxOutputsExpression(blocks),
+    includes: [...new Set(parts.flatMap((part) => part.includes ?? []))].sort(),
+    runtime: [...new Set(parts.flatMap((part) => part.runtime ?? []))].sort(),
+    parts,
+    direct,
+    chunk: counts[0],
+    clamp: clampFirst && { words: counts[0] * input.width, min: literal(input.min), max: literal(input.max) },
+  };
+  return new Map([
+    [`${name}.h`, render('stream/library.h', data)],
+    [`${name}.c`, render('stream/library.c', data)],
+    ...runtimeFiles(data.runtime),
+  ]);
+}
+
+export function streamFiles(plan: StreamPlan, target: Target): Files {
+  return new Map(sidesOf(plan).flatMap((side) => [...sideFiles(plan, side, target)]));
+}
