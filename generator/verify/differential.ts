@@ -1,0 +1,62 @@
+/** Runs vectors through a design's C on one target, and compares every value with the model's. */
+import { availableParallelism } from 'node:os';
+import type { Files } from '../emit/common.ts';
+import { modelPath } from '../emit/emit.ts';
+import { times } from '../math/numbers.ts';
+import type { Plan } from '../plan/plan.ts';
+import type { Target } from '../spec/targets.ts';
+import { converse } from './converse.ts';
+import { DEFAULT_TIMEOUT_SECONDS } from './machine.ts';
+import { networkRigs } from './network-rig.ts';
+import { compose, type Failure, judge } from './script.ts';
+import { streamRigs } from './stream-rig.ts';
+import { DEFAULT_SEED, type Vector } from './vectors.ts';
+import { Workshop } from './workshop.ts';
+
+export interface Comparison {
+  plan: Plan;
+  target: Target;
+  /** The C and the model under test. */
+  files: Files;
+  vectors: readonly Vector[];
+  /** Also feed what no healthy peer would send: damaged frames to a node, arbitrary words to a decoder. */
+  hostile?: boolean;
+  seed?: number;
+  timeoutSeconds?: number;
+}
+
+/** Returns how many values were equal, and the first failure if there was one. Throws if the C does not build. */
+export async function compare(comparison: Comparison): Promise<{ values: number; failure?: Failure }> {
+  const { plan, target, files, timeoutSeconds = DEFAULT_TIMEOUT_SECONDS } = comparison;
+  const request = {
+    hostile: false,
+    ...comparison,
+    seed: comparison.seed ?? DEFAULT_SEED,
+    modelSource: files.get(modelPath(plan)),
+  };
+  const { checkFlags } = target.toolchain;
+  return Workshop.open(target, files, plan.optimize, async (shop) => {
+    const rigs = await (plan.kind === 'network' ? networkRigs(plan, request) : streamRigs(plan, request));
+    const objects = new Map<string, string>();
+    for (const library of new Set(rigs.map((rig) => rig.library)))
+      objects.set(library, await shop.compile(`design/${library}`, checkFlags));
+
+    const failures: (Failure | undefined)[] = [];
+    let [next, values] = [0, 0];
+    const work = async (): Promise<void> => {
+      for (let index = next++; index < rigs.length && !failures.some(Boolean); index = next++) {
+        const { library, main, script } = rigs[index];
+        const object = await shop.compile(shop.write(`rig${index}.c`, main), checkFlags);
+        const image = await shop.link(`rig${index}.elf`, [object, objects.get(library) as string], checkFlags);
+        const conversation = compose(script);
+        const run = await converse(shop, image, conversation, timeoutSeconds);
+        failures[index] = judge(script, conversation, run, timeoutSeconds);
+        values += failures[index] ? 0 : conversation.values;
+      }
+    };
+    // All workers must have ended before the folder goes, even if one of them throws.
+    const ended = await Promise.allSettled(times(Math.min(availableParallelism(), 4), work));
+    for (const worker of ended) if (worker.status === 'rejected') throw worker.reason;
+    return { values, failure: failures.find(Boolean) };
+  });
+}

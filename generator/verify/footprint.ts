@@ -1,0 +1,116 @@
+/** What a design costs on a target: flash and RAM from a real cross-compile, instructions from the emulator. */
+
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { cycleOf } from '../analysis/witness.ts';
+import { emit } from '../emit/emit.ts';
+import { DEFAULT_CALL_SIZE } from '../emit/stream.ts';
+import { literal } from '../kernels/c-text.ts';
+import { floorLog2, maxOf } from '../math/numbers.ts';
+import type { Plan, StreamPlan } from '../plan/plan.ts';
+import { actualFlows } from '../plan/stream-analysis.ts';
+import type { Target } from '../spec/targets.ts';
+import { networkWorkload } from './network-workload.ts';
+import { rigProgram } from './rig.ts';
+import { largestCall } from './stream-rig.ts';
+import { hasProgram, missingTools } from './tools.ts';
+import { traceBetweenMarks } from './trace.ts';
+import { DoesNotFit, Workshop } from './workshop.ts';
+
+/** Null where the target's tools are missing. For a network, the figures are those of the node with most links. */
+export interface Footprint {
+  target: string;
+  /** Code, tables and the compiler's library routines, in bytes. */
+  flash: number | null;
+  /** The state, in bytes. */
+  ram: number | null;
+  /** The deepest call, in bytes, without the compiler's library routines. */
+  stack: number | null;
+  /** Executed per input sample or snapshot. Also null on the host, and if the design does not fit the emulated machine. */
+  instructions: number | null;
+}
+
+/** A program that runs a design between two marks, and what else to know about it. */
+export interface Workload {
+  main: string;
+  /** The samples or snapshots that it handles between the marks. */
+  samples: number;
+  /** The files and the symbols that a node's firmware would link. */
+  sources: string[];
+  roots: string[];
+}
+
+/** Calls of the usual size, on uniform noise over the middle half of the input range, for a whole cycle of the design. */
+export function streamWorkload(plan: StreamPlan, target: Target): Workload {
+  const { name, input } = plan;
+  const { min, max, width } = input.signal;
+  const usual = input.block ?? Math.ceil(DEFAULT_CALL_SIZE / width);
+  const count = largestCall(plan, 'node', (target.ram ?? 2 ** 20) / 3, usual);
+  const calls = Math.ceil(cycleOf(actualFlows(plan)[plan.steps.length - 1].flow) / count);
+  const noiseBits = Math.max(1, floorLog2(max - min + 1) - 1);
+  const lowest = literal(Math.ceil((min + max) / 2) - 2 ** (noiseBits - 1));
+  const main = rigProgram('measure-stream', name, target, {
+    count,
+    calls,
+    repeats: calls > 1,
+    lowest,
+    noiseShift: 32 - noiseBits,
+  });
+  return { main, samples: calls * count, sources: [`${name}.c`], roots: [`${name}_init`, `${name}_process`] };
+}
+
+/** The deepest chain of frames, from GCC's stack-usage file and the calls in the source. No generated function recurses. */
+function deepestStack(shop: Workshop, object: string, source: string): number | null {
+  const usage = join(shop.folder, object.replace(/\.o$/, '.su'));
+  if (!existsSync(usage)) return null;
+  const frames = new Map<string, number>();
+  for (const [, name, bytes] of readFileSync(usage, 'utf8').matchAll(/:(\w+)[\w.]*\t(\d+)/g)) {
+    frames.set(name, Math.max(frames.get(name) ?? 0, Number(bytes)));
+  }
+  const bodies = new Map(
+    [...source.matchAll(/(\w+)\([^(){};]*\)\n\{\n([\s\S]*?)\n\}/g)].map(([, name, body]) => [name, body]),
+  );
+  const depth = (name: string): number => {
+    const callees = [...new Set(bodies.get(name)?.match(/\w+(?=\()/g))].filter((callee) => callee !== name);
+    return (frames.get(name) ?? 0) + Math.max(0, maxOf(callees.map(depth)));
+  };
+  return Math.max(0, maxOf([...frames.keys()].map(depth)));
+}
+
+/** The image of a workload, and the instructions it runs between its marks. */
+export async function runWorkload(
+  shop: Workshop,
+  { main }: Workload,
+  library: string,
+): Promise<{ image: string; addresses?: number[] }> {
+  const image = await shop.link('measure.elf', [await shop.compile(shop.write('measure.c', main)), library]);
+  return { image, addresses: await traceBetweenMarks(shop.target, image) };
+}
+
+export async function measure(plan: Plan, target: Target): Promise<Footprint> {
+  if (missingTools(target).length > 0 || !hasProgram(target.toolchain.size)) {
+    return { target: target.name, flash: null, ram: null, stack: null, instructions: null };
+  }
+  const files = emit(plan, target);
+  const workload = plan.kind === 'stream' ? streamWorkload(plan, target) : await networkWorkload(plan, target);
+  return Workshop.open(target, files, plan.optimize, async (shop) => {
+    const flags = ['-fstack-usage', '-fno-asynchronous-unwind-tables', '-fno-common'];
+    const state = shop.write('state.c', `#include "${plan.name}.h"\n${plan.name}_state measured_state;\n`);
+    const objects = await Promise.all(
+      [...workload.sources.map((path) => `design/${path}`), state].map((path) => shop.compile(path, flags)),
+    );
+    const [{ flash }, { ram }] = await Promise.all([
+      shop.linkAlone('alone.elf', objects, workload.roots).then((image) => shop.sizes(image)),
+      shop.sizes(objects[objects.length - 1]),
+    ]);
+    const source = [...files].filter(([path]) => /^[^/]*\.[ch]$/.test(path)).map(([, text]) => text);
+    const traced = target.toolchain.trace && (await runWorkload(shop, workload, objects[0]).catch(unlessTooLarge));
+    const instructions = traced?.addresses ? traced.addresses.length / workload.samples : null;
+    return { target: target.name, flash, ram, stack: deepestStack(shop, objects[0], source.join('\n')), instructions };
+  });
+}
+
+function unlessTooLarge(error: unknown): undefined {
+  if (error instanceof DoesNotFit) return undefined;
+  throw error;
+}

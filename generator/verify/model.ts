@@ -1,0 +1,52 @@
+/** Loads an emitted model file, so that what is tested and run is the very text that users get. */
+import { modelSource } from '../emit/model.ts';
+import { CheckError } from '../errors.ts';
+import type { Processor } from '../kernels/model.ts';
+import type { FrameListener, NetworkNode } from '../kernels/rounds/model.ts';
+import type { Plan, Side, StreamPlan } from '../plan/plan.ts';
+
+interface ModelBase {
+  planHash: string;
+  toCounts(value: number): number;
+}
+
+export interface StreamModel extends ModelBase {
+  createModel(): Processor;
+  createDecoder(): Processor;
+}
+
+export interface NetworkModel extends ModelBase {
+  createNode(id: string): NetworkNode;
+  runNetwork(readings: ArrayLike<number>, listener?: FrameListener): number[];
+}
+
+export type ModelOf<P extends Plan> = P extends StreamPlan ? StreamModel : NetworkModel;
+
+export async function loadModel<P extends Plan>(plan: P, source: string = modelSource(plan)): Promise<ModelOf<P>> {
+  const { transform } = await import('sucrase');
+  const exports = {};
+  try {
+    const { code } = transform(source, { transforms: ['typescript', 'imports'], disableESTransforms: true });
+    new Function('exports', code)(exports);
+  } catch (error) {
+    throw new CheckError(`${plan.name}.model.ts does not load: ${(error as Error).message}`);
+  }
+  return exports as ModelOf<P>;
+}
+
+export function sideProcessor(model: StreamModel, side: Side): Processor {
+  return side === 'node' ? model.createModel() : model.createDecoder();
+}
+
+/** The whole design, from input counts to the counts of its result. A network needs whole batches until its last call. */
+export async function resultProcessor(plan: Plan): Promise<Processor> {
+  if (plan.kind === 'network') {
+    const model = await loadModel(plan);
+    return { process: (counts) => model.runNetwork(counts) };
+  }
+  const model = await loadModel(plan);
+  const node = model.createModel();
+  if (plan.result === 'node') return node;
+  const decoder = model.createDecoder();
+  return { process: (counts) => decoder.process(node.process(counts)) };
+}

@@ -1,0 +1,32 @@
+/** A rig is a test image's main program, together with the script that drives it. */
+import { render } from '../emit/render.ts';
+import type { Target } from '../spec/targets.ts';
+import type { Script } from './script.ts';
+import type { Vector } from './vectors.ts';
+
+export interface Rig {
+  /** The design's C file that it links. */
+  library: string;
+  /** The text of its main program. */
+  main: string;
+  script: Script;
+}
+
+export interface RigRequest {
+  target: Target;
+  /** The text of the model under test. */
+  modelSource?: string;
+  vectors: readonly Vector[];
+  /** Also feed what no healthy peer would send: damaged frames to a node, arbitrary words to a decoder. */
+  hostile: boolean;
+  seed: number;
+}
+
+export const INTACT = ['a write outside its memory', 'no write outside its memory'];
+
+/** Renders `templates/rig/TEMPLATE.c.hbs` for the library with the C prefix `name`. */
+export function rigProgram(template: string, name: string, target: Target, data: object): string {
+  const sanitized = target.toolchain.checkFlags.some((flag) => flag.startsWith('-fsanitize=address'));
+  const common = render('rig/common.c', { name, sanitized }).trimEnd();
+  return render(`rig/${template}.c`, { name, macro: name.toUpperCase(), common, ...data });
+}

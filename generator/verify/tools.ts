@@ -1,0 +1,54 @@
+/** Which of a target's programs this machine has. */
+import { accessSync, constants } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { ToolError } from '../errors.ts';
+import { findTarget, type Target, targetNames } from '../spec/targets.ts';
+
+function isExecutable(file: string): boolean {
+  try {
+    accessSync(file, constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export function hasProgram(name: string): boolean {
+  const folders = /[\\/]/.test(name) ? [''] : (process.env.PATH ?? '').split(delimiter).filter(Boolean);
+  const endings = process.platform === 'win32' ? ['', '.exe'] : [''];
+  return folders.some((folder) => endings.some((ending) => isExecutable(join(folder, name + ending))));
+}
+
+export function missingTools({ toolchain }: Target): string[] {
+  return [toolchain.compiler, toolchain.run[0]].filter((name) => !name.includes('{image}') && !hasProgram(name));
+}
+
+export function missingToolsMessage(target: Target): string {
+  const { packages } = target.toolchain;
+  const hint = packages.length > 0 ? ` (Debian: apt-get install ${packages.join(' ')})` : '';
+  return `not found: ${missingTools(target).join(', ')}${hint}`;
+}
+
+export function requireTools(target: Target): void {
+  if (missingTools(target).length > 0) throw new ToolError(`${target.name}: ${missingToolsMessage(target)}`);
+}
+
+export interface TargetStatus {
+  name: string;
+  description: string;
+  /** The programs that `verify` needs for it and cannot find, and the Debian packages that provide them. */
+  missing: string[];
+  packages: string[];
+}
+
+export function targets(): TargetStatus[] {
+  return targetNames().map((name) => {
+    const target = findTarget(name);
+    return {
+      name,
+      description: target.description,
+      missing: missingTools(target),
+      packages: target.toolchain.packages,
+    };
+  });
+}

@@ -1,0 +1,7 @@
+MEMORY
+{
+    CODE (rx) : ORIGIN = 0x00000000, LENGTH = 4096K
+    DATA (rw) : ORIGIN = 0x20000000, LENGTH = 4096K
+}
+
+INCLUDE sections.ld

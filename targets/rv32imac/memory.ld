@@ -1,0 +1,7 @@
+MEMORY
+{
+    CODE (rx) : ORIGIN = 0x80000000, LENGTH = 4096K
+    DATA (rw) : ORIGIN = 0x80400000, LENGTH = 4096K
+}
+
+INCLUDE sections.ld
