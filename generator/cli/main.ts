@@ -1,0 +1,38 @@
+#!/usr/bin/env node
+import yargs from 'yargs';
+import { VERSION } from '../assets.ts';
+import { InputError, MotegenError } from '../errors.ts';
+import { auditCommand } from './audit.ts';
+import { generateCommand } from './generate.ts';
+import { initCommand } from './init.ts';
+import { runCommand } from './run.ts';
+import { targetsCommand } from './targets.ts';
+import { verifyCommand } from './verify.ts';
+
+const COMMANDS = [generateCommand, runCommand, verifyCommand, auditCommand, initCommand, targetsCommand];
+
+// A reader such as `head` may close the pipe early, which is no failure of ours.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+  process.exit();
+});
+
+const parser = yargs(process.argv.slice(2))
+  .scriptName('motegen')
+  .locale('en')
+  .version(VERSION)
+  .parserConfiguration({ 'duplicate-arguments-array': false, 'parse-positional-numbers': false })
+  .demandCommand(1, 'name a command')
+  .recommendCommands()
+  .strict()
+  .fail((message, error) => {
+    throw error && error.name !== 'YError' ? error : new InputError(`${message}; see motegen --help`);
+  });
+
+try {
+  await COMMANDS.reduce((all, command) => command(all), parser).parseAsync();
+} catch (error) {
+  if (!(error instanceof MotegenError)) throw error;
+  process.stderr.write(`${error.message.replace(/^(?! )/gm, 'error: ')}\n`);
+  process.exitCode = error.status;
+}

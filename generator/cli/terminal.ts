@@ -1,0 +1,28 @@
+/** Results go to standard output; progress and warnings go to standard error. */
+import type { Reporter } from '../errors.ts';
+
+/** Work that ends sooner than this shows no progress, and longer work shows it no more often. */
+const PROGRESS_INTERVAL_MS = 2000;
+
+let lastProgress = performance.now();
+
+export const reporter: Reporter = {
+  warn: (message) => process.stderr.write(`warning: ${message}\n`),
+  progress(message) {
+    if (performance.now() - lastProgress < PROGRESS_INTERVAL_MS) return;
+    lastProgress = performance.now();
+    process.stderr.write(`... ${message}\n`);
+  },
+};
+
+export function print(...lines: string[]): void {
+  process.stdout.write(`${lines.join('\n')}\n`);
+}
+
+/** Rows as lines with aligned columns. */
+export function columns(rows: readonly (readonly string[])[]): string[] {
+  const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
+  return rows.map((row) =>
+    row.map((cell, column) => (column < row.length - 1 ? cell.padEnd(widthOf(column)) : cell)).join('  '),
+  );
+}
