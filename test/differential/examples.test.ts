@@ -1,0 +1,70 @@
+// Every example is checked here, so a new one needs no test of its own for these.
+import { readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { execa } from 'execa';
+import { expect, test } from 'vitest';
+import { examples, generate, load } from '../../generator/index.ts';
+import { expectVerified, scratch, TARGETS } from '../support/designs.ts';
+import { root } from '../support/shared.ts';
+
+const out = scratch();
+const names = examples().map(({ name }) => name);
+const projectFor = (name) => load(`${root}examples/${name}/motegen.yaml`);
+
+test.each(names)('%s is bit-exact on its own target, and its saved plan gives the same files', async (name) => {
+  const project = await projectFor(name);
+  const { files } = await generate(project, { out: join(out, name) });
+  const saved = await load(join(out, name, `${project.plan.name}.plan.json`));
+  expect((await generate(saved)).files).toEqual(files);
+  await expectVerified(saved, [project.plan.target]);
+});
+
+test('the sensor network is bit-exact on every target', async () => {
+  await expectVerified(await projectFor('sensor-network'), TARGETS);
+});
+
+test('all emitted models type-check on their own under strict TypeScript', async () => {
+  const files = names.flatMap((name) =>
+    readdirSync(join(out, name))
+      .filter((file) => file.endsWith('.ts'))
+      .map((file) => `${name}/${file}`),
+  );
+  const compilerOptions = {
+    strict: true,
+    noEmit: true,
+    target: 'es2022',
+    module: 'es2022',
+    types: [],
+    erasableSyntaxOnly: true,
+  };
+  writeFileSync(join(out, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
+  const { all, exitCode } = await execa(`${root}node_modules/.bin/tsc`, ['-p', out], { all: true, reject: false });
+  expect({ all, exitCode, models: files.length }).toEqual({ all: '', exitCode: 0, models: names.length });
+});
+
+test('a stream and a network link into one C++ program', async () => {
+  const folder = scratch({
+    'main.cpp': `#include "field_nodes.h"
+#include "smooth.h"
+int main() {
+  smooth_state filter; field_state node; smooth_input in[1] = {2100}; smooth_output out[1];
+  smooth_init(&filter); field_init(&node, &field_node_n01);
+  return smooth_process(&filter, in, 1, out) == 1 && out[0] == -200 && field_missing(&node) == 0 ? 0 : 1;
+}`,
+  });
+  for (const name of ['fir-taps', 'sensor-network'])
+    await generate(await projectFor(name), { out: folder, target: 'portable' });
+  const inFolder = execa({ cwd: folder });
+  await inFolder('gcc', ['-std=c99', '-c', 'field.c', 'smooth.c', 'nodes/field_node_n01.c']);
+  await inFolder('g++', [
+    '-Wall',
+    '-Wextra',
+    '-Werror',
+    '-pedantic',
+    'main.cpp',
+    'field.o',
+    'smooth.o',
+    'field_node_n01.o',
+  ]);
+  expect((await inFolder('./a.out')).exitCode).toBe(0);
+});

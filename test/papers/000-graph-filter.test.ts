@@ -1,0 +1,65 @@
+import { describe, expect, test } from 'vitest';
+import { observe } from '../../generator/audit/observe.ts';
+import { audit, load } from '../../generator/index.ts';
+import { times } from '../../generator/math/numbers.ts';
+import { seededRandom } from '../../generator/math/random.ts';
+import { design } from '../support/designs.ts';
+import { edgeFile, nodeFile, randomPoints, shortestLinks } from '../support/graphs.ts';
+import { PAPER_MSE, recordMse } from '../support/records.ts';
+import { hasShared, needsShared, shared } from '../support/shared.ts';
+
+test.each([73, 155])(
+  "on the paper's set-up with %i links, optimal allocation beats uniform, and the default beats both",
+  async (links) => {
+    const points = randomPoints(50, 1);
+    const files = { 'nodes.csv': nodeFile(points), 'edges.csv': edgeFile(shortestLinks(points, links)) };
+    const random = seededRandom(2);
+    const input = times(40, () => points.map(([u, v]) => u * u + v * v - 1 + 0.1 * random.normal())).flat();
+    const mse = async (bits, options) => {
+      const stage = {
+        type: 'graph-filter',
+        response: '2 / (2 + 5 * lambda)',
+        budget: { bits, cost: 'unicast' },
+        ...options,
+      };
+      const network = { nodes: 'nodes.csv', edges: 'edges.csv', laplacian: 'normalized' };
+      const { plan } = await design({ network, input: { range: [-1.4, 1.4] }, stages: [stage] }, files);
+      return 20 * Math.log10((await observe(plan, input)).rms);
+    };
+    for (const bits of [17, 51, 102]) {
+      const optimal = await mse(bits, { schedule: 'paper' });
+      expect(optimal).toBeLessThan((await mse(bits, { schedule: 'paper', allocation: 'uniform' })) - 4);
+      expect(await mse(bits)).toBeLessThan(optimal - 6);
+    }
+  },
+);
+
+describe.skipIf(!hasShared).each(Object.keys(PAPER_MSE))(`%s${needsShared}`, (record) => {
+  test.each([17, 34, 68])(
+    "the paper's schedule at %i bits is within 1.5 dB of its floating-point form",
+    async (bits) => {
+      const [uniform, optimal] = PAPER_MSE[record][bits];
+      expect(await recordMse(record, bits, { schedule: 'paper', allocation: 'uniform' })).toBeLessThan(uniform + 1.5);
+      expect(await recordMse(record, bits, { schedule: 'paper' })).toBeLessThan(optimal + 1.5);
+    },
+  );
+
+  test.each([
+    [34, 12],
+    [68, 20],
+  ])("at %i bits the default is %i dB under the paper's optimal allocation", async (bits, gain) => {
+    expect(await recordMse(record, bits)).toBeLessThan(PAPER_MSE[record][bits][1] - gain);
+  });
+
+  test('a node fits 2 KiB and 128 bytes on Cortex-M0, and gaps are held with a warning', async () => {
+    const warnings = [];
+    const reporter = { warn: (message) => warnings.push(message), progress() {} };
+    const project = await load(shared(`bench/${record}.yaml`), { reporter });
+    const { footprint, radio, error } = await audit(project, { target: 'cortex-m0' });
+    expect(footprint.flash).toBeLessThanOrEqual(2048);
+    expect(footprint.ram + footprint.stack).toBeLessThanOrEqual(128);
+    expect(radio.payloadBits).toBeLessThanOrEqual(34);
+    expect(error.observedMax).toBeLessThan(error.bound);
+    expect(warnings.join()).toMatch(/(25|117) gaps/);
+  });
+});
