@@ -1,22 +1,20 @@
 /** Recordings: one value per word per sample, in physical units, with gaps filled. */
 import { InputError, type Reporter } from '../errors.ts';
-import type { Reading } from './schema.ts';
+import { ByteReader } from './bytes.ts';
+import type { SampleLayout } from './recording.ts';
 import { isNumber, numberAt, readTable, type Table } from './table.ts';
+import { isWav } from './wav.ts';
+import { wavRecording } from './wav-recording.ts';
 
-export interface SampleLayout extends Reading {
-  /** Words per sample. */
-  width: number;
-  /** Node ids, which name the columns of a network's readings. */
-  ids?: readonly string[];
-  range: readonly [number, number];
-  rate?: number;
-}
+export type { SampleLayout };
 
 export interface Samples {
   /** Sample by sample, `width` words each. Values outside the range are left as they are. */
   values: number[];
   /** The time column, as written, if there is one. */
   times?: string[];
+  /** The indices in `values`, ascending, of the gaps that were filled. */
+  gaps?: number[];
 }
 
 const GAP = /^(|nan|na)$/i;
@@ -35,7 +33,14 @@ function chooseColumns(table: Table, layout: SampleLayout, time: number): number
 
 /** A gap holds the last value; gaps before a column's first value take that value. */
 export function readSamples(file: string, layout: SampleLayout, reporter: Reporter): Samples {
+  const source = new ByteReader(file);
+  try {
+    if (isWav(source)) return { values: [...wavRecording(source, layout, reporter).pieces].flatMap((p) => p.values) };
+  } finally {
+    source.close();
+  }
   const table = readTable(file);
+  const filled: number[] = [];
   if (table.header.every(isNumber) && !layout.ids) {
     table.rows.unshift({ line: 1, cells: table.header });
   }
@@ -58,11 +63,11 @@ export function readSamples(file: string, layout: SampleLayout, reporter: Report
         outside += Number(last[word] < layout.range[0] || last[word] > layout.range[1]);
       } else if (layout.gaps === 'error') {
         throw new InputError(`${file}:${row.line}: a gap in column "${table.header[column]}"`);
-      } else gaps++;
+      } else gaps = filled.push(values.length);
       values.push(last[word]);
     });
   }
   if (gaps > 0) reporter.warn(`${file}: ${gaps} gaps hold the last value`);
   if (outside > 0) reporter.warn(`${file}: ${outside} values lie outside input.range and are clamped`);
-  return { values, times: time < 0 ? undefined : table.rows.map((row) => row.cells[time]) };
+  return { values, gaps: filled, times: time < 0 ? undefined : table.rows.map((row) => row.cells[time]) };
 }

@@ -24,6 +24,11 @@ export const readingSchema = z.strictObject({
     .optional()
     .describe('Further cell values that mark a gap'),
   gaps: z.enum(['hold', 'error']).optional().describe('hold (the default) repeats the last value; error refuses gaps'),
+  'full-scale': z
+    .number()
+    .positive()
+    .optional()
+    .describe('What the full scale of a WAV file stands for, in input units'),
 });
 
 const inputSchema = readingSchema.extend({
