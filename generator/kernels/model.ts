@@ -2,6 +2,8 @@
 export interface Processor {
   /** Takes whole samples, interleaved, and returns the output samples they complete. */
   process(input: ArrayLike<number>): number[];
+  /** Gives what is held back for a packet that is not full yet. Processing may go on afterwards. */
+  flush?(): number[];
 }
 
 /** The counts that a signal can have, and what they mean. */
@@ -63,5 +65,6 @@ export function chain(format: Format, blocks: readonly Processor[]): Processor {
       });
       return blocks.reduce((signal, block) => block.process(signal), counts);
     },
+    flush: () => blocks[blocks.length - 1]?.flush?.() ?? [],
   };
 }
