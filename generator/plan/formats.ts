@@ -79,7 +79,10 @@ export function outputFormat(request: FormatRequest): Format {
   }
   const finest = (bits: number, used = bits): Format => at(bits, finestStep(range, used, input.step) * 2 ** headroom);
   if (request.bits !== undefined) return finest(request.bits);
-  if (request.wide || stored > 16) return finest(32, Math.max(WIDE_BITS, Math.min(32, bitsFor(input))));
+  // Behind a wide input, one bit more than it has keeps its resolution without making the default goal unreachable.
+  if (request.wide || stored > 16) {
+    return finest(32, Math.max(request.wide ? WIDE_BITS : 17, Math.min(32, bitsFor(input) + 1)));
+  }
   const coarser = request.keepStep && finest(16).step > input.step && fits(at(32, input.step));
   return coarser ? at(32, input.step) : finest(16);
 }
