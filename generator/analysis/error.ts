@@ -1,9 +1,10 @@
 /** Bounds the difference between an integer design and its real-valued ideal, source by source. */
-import { type Interval, lcm, peakOf, sum } from '../math/numbers.ts';
+import { type Interval, lcm, peakOf, sum, times } from '../math/numbers.ts';
 import type { Disturbance, Flow, NodeId } from './flow.ts';
-import { proveRanges } from './ranges.ts';
+import { proveRanges, SUM_MARGIN } from './ranges.ts';
 import { budgetOf, type ErrorBudget, type ErrorTerm } from './results.ts';
 import { Walker } from './sensitivity.ts';
+import { addWeight, IGNORED_SHARE, type InputWeights, noWeights } from './witness.ts';
 
 export interface FlowOutputs {
   flow: Flow;
@@ -17,17 +18,22 @@ export interface ErrorProblem {
   inputRounding?: Disturbance;
 }
 
-/** The weights of one output value on the inputs. Entry `age * width + word` is for the sample `age` before `latest`. */
-export interface InputWeights {
-  latest: number;
-  weights: number[];
+/** One value of one output. */
+export interface OutputValue {
+  node: NodeId;
+  tick: number;
+  /** How the ideal depends on the input, and how the actual value less the ideal does. */
+  ideal: InputWeights;
+  difference: InputWeights;
+  /** How many input samples back the roundings and the input's own rounding still matter. */
+  memory: number;
 }
 
 export interface ErrorAnalysis extends ErrorBudget {
   /** The largest error that the roundings alone can cause. */
   roundingBound: number;
-  /** The output value with the largest bound: how its error depends on the input, actual minus ideal. */
-  worst: InputWeights;
+  /** The output value with the largest bound. */
+  worst: OutputValue;
 }
 
 /** One source's effect on one output value. */
@@ -65,78 +71,102 @@ function listSources(flow: Flow): { sources: Source[]; sourceOf: number[] } {
   return { sources, sourceOf };
 }
 
-/** Adds `sign` times each input weight to `into`. Inputs are the first nodes of a flow. */
-function inputCollector(flow: Flow, into: InputWeights, sign: number) {
-  const width = flow.inputs.length;
-  return (id: NodeId, tick: number, weight: number): void => {
-    const at = (into.latest - tick / flow.ticksPerInput) * width + id;
-    while (into.weights.length <= at) into.weights.push(0);
-    into.weights[at] += sign * weight;
-  };
+/** What one output value's error is made of. */
+interface Breakdown extends OutputValue {
+  shares: Share[];
+  /** What the walks left out. It is already part of the coefficients' share. */
+  slack: number;
+  opaque: boolean;
+}
+
+function sides(shares: readonly Share[]): { below: number; above: number } {
+  return { below: -sum(shares.map((share) => share.min)), above: sum(shares.map((share) => share.max)) };
+}
+
+/** The age beyond which less than a negligible share of the total lies. */
+function memoryOf(sizeByAge: readonly number[]): number {
+  let [age, rest] = [sizeByAge.length, IGNORED_SHARE * sum(sizeByAge)];
+  while (age > 0 && rest >= sizeByAge[age - 1]) rest -= sizeByAge[--age];
+  return age;
+}
+
+/** Breaks down each output's values over one cycle, after which they repeat. */
+function* breakdowns(
+  { actual, ideal, inputRounding }: ErrorProblem,
+  sourceOf: number[],
+  sourceCount: number,
+): Generator<Breakdown> {
+  const [actualPeak, idealPeak] = [proveRanges(actual.flow), proveRanges(ideal.flow)];
+  const [actualWalker, idealWalker] = [new Walker(actual.flow, false), new Walker(ideal.flow, false)];
+  const { nodes, inputs, ticksPerInput } = actual.flow;
+  const signal = nodes[inputs[0]].disturbance as Disturbance;
+
+  for (const [word, node] of actual.outputs.entries()) {
+    const idealNode = ideal.flow.nodes[ideal.outputs[word]];
+    const firings = lcm(actualWalker.phases(node).length, idealWalker.phases(ideal.outputs[word]).length);
+    for (let firing = 0; firing < firings; firing++) {
+      const tick = nodes[node].start + firing * nodes[node].period;
+      const shares = times(sourceCount, () => new Share());
+      const [idealWeights, difference] = [noWeights(actual.flow, tick), noWeights(actual.flow, tick)];
+      const sizeByAge: number[] = [];
+      const add = (source: number, sample: number, weight: number, disturbance: Disturbance): void => {
+        const age = difference.latest - Math.floor(sample);
+        while (sizeByAge.length <= age) sizeByAge.push(0);
+        sizeByAge[age] += Math.abs(weight) * peakOf(disturbance);
+        shares[source].add(weight, disturbance);
+      };
+      let opaque = false;
+
+      const actualResidual = actualWalker.walk(node, tick, (id, now, weight) => {
+        opaque ||= nodes[id].opaque === true;
+        if (id < inputs.length) addWeight(difference, actual.flow, id, now, weight);
+        else if (sourceOf[id] >= 0)
+          add(sourceOf[id], now / ticksPerInput, weight, nodes[id].disturbance as Disturbance);
+      });
+      const idealTick = idealNode.start + firing * idealNode.period;
+      const idealResidual = idealWalker.walk(ideal.outputs[word], idealTick, (id, now, weight) => {
+        opaque ||= ideal.flow.nodes[id].opaque === true;
+        if (id >= inputs.length) return;
+        addWeight(idealWeights, ideal.flow, id, now, weight);
+        addWeight(difference, ideal.flow, id, now, -weight);
+        if (inputRounding) add(0, now / ideal.flow.ticksPerInput, weight, inputRounding);
+      });
+      for (const weight of difference.weights) shares[1].add(weight, signal);
+      // The ideal's physical input can lie half a step beyond the counts, which at most doubles its values.
+      const slack = actualResidual * actualPeak + 2 * idealResidual * idealPeak;
+      shares[1].min -= slack;
+      shares[1].max += slack;
+      yield { node, tick, ideal: idealWeights, difference, memory: memoryOf(sizeByAge), shares, slack, opaque };
+    }
+  }
 }
 
 /** The `stage` of each term is the index of a plan step. Both flows must fire their outputs at the same times. */
-export function analyseError({ actual, ideal, inputRounding }: ErrorProblem): ErrorAnalysis {
-  const [actualPeak, idealPeak] = [proveRanges(actual.flow), proveRanges(ideal.flow)];
-  const [actualWalker, idealWalker] = [new Walker(actual.flow, false), new Walker(ideal.flow, false)];
-  const { sources, sourceOf } = listSources(actual.flow);
-  const { nodes, inputs, ticksPerInput } = actual.flow;
-  const signal = nodes[inputs[0]].disturbance as Disturbance;
-  const terms = sources.map((source): ErrorTerm => ({ ...source, bound: 0, rms: 0, bias: 0 }));
-  const result = { largest: -1, roundingBound: 0, worst: { latest: 0, weights: [0] }, count: 0, power: 0 };
-  let opaque = false;
-
-  const analyseValue = (word: number, firing: number): void => {
-    const [node, idealNode] = [nodes[actual.outputs[word]], ideal.flow.nodes[ideal.outputs[word]]];
-    const tick = node.start + firing * node.period;
-    const shares = sources.map(() => new Share());
-    const difference: InputWeights = { latest: Math.floor(tick / ticksPerInput), weights: [] };
-    const [addActual, addIdeal] = [
-      inputCollector(actual.flow, difference, 1),
-      inputCollector(ideal.flow, difference, -1),
-    ];
-
-    const actualResidual = actualWalker.walk(actual.outputs[word], tick, (id, now, weight) => {
-      opaque ||= nodes[id].opaque === true;
-      if (id < inputs.length) addActual(id, now, weight);
-      else if (sourceOf[id] >= 0) shares[sourceOf[id]].add(weight, nodes[id].disturbance as Disturbance);
+export function analyseError(problem: ErrorProblem): ErrorAnalysis {
+  const { sources, sourceOf } = listSources(problem.actual.flow);
+  const totals = sources.map(() => ({ power: 0, mean: 0 }));
+  let [count, power, roundingBound, largest, opaque] = [0, 0, 0, -1, false];
+  let worst!: Breakdown;
+  for (const value of breakdowns(problem, sourceOf, sources.length)) {
+    const { shares } = value;
+    const bound = Math.max(...Object.values(sides(shares)));
+    if (!(bound <= largest)) [largest, worst] = [bound, value];
+    shares.forEach(({ variance, mean }, i) => {
+      totals[i].power += variance + mean ** 2;
+      totals[i].mean += mean;
     });
-    const idealTick = idealNode.start + firing * idealNode.period;
-    const idealResidual = idealWalker.walk(ideal.outputs[word], idealTick, (id, now, weight) => {
-      opaque ||= ideal.flow.nodes[id].opaque === true;
-      if (id >= inputs.length) return;
-      addIdeal(id, now, weight);
-      if (inputRounding) shares[0].add(weight, inputRounding);
-    });
-    for (const weight of difference.weights) shares[1].add(weight, signal);
-    // What the walks left out; the ideal's physical input can lie half a step beyond the counts.
-    const slack = actualResidual * actualPeak + 2 * idealResidual * idealPeak + 1e-8 * peakOf(shares[1]);
-    shares[1].min -= slack;
-    shares[1].max += slack;
-
-    const [below, above] = [-sum(shares.map((share) => share.min)), sum(shares.map((share) => share.max))];
-    const isWorst = !(Math.max(below, above) <= result.largest);
-    if (isWorst) Object.assign(result, { largest: Math.max(below, above), worst: difference });
-    shares.forEach((share, i) => {
-      if (isWorst) terms[i].bound = (above >= below ? share.max : -share.min) * (1 + 1e-8);
-      terms[i].rms += share.variance + share.mean ** 2;
-      terms[i].bias += share.mean;
-    });
-    const roundings = shares.slice(2);
-    const rounding = Math.max(-sum(roundings.map((share) => share.min)), sum(roundings.map((share) => share.max)));
-    result.roundingBound = Math.max(result.roundingBound, rounding + slack);
-    result.power += sum(shares.map((share) => share.variance)) + sum(shares.map((share) => share.mean)) ** 2;
-    result.count++;
-  };
-
-  actual.outputs.forEach((output, word) => {
-    const firings = lcm(actualWalker.phases(output).length, idealWalker.phases(ideal.outputs[word]).length);
-    for (let firing = 0; firing < firings; firing++) analyseValue(word, firing);
-  });
-
-  const { roundingBound, worst, count, power } = result;
-  const averaged = terms.map((term) => ({ ...term, rms: Math.sqrt(term.rms / count), bias: term.bias / count }));
+    roundingBound = Math.max(roundingBound, ...Object.values(sides(shares.slice(2))).map((side) => side + value.slack));
+    power += sum(shares.map((share) => share.variance)) + sum(shares.map((share) => share.mean)) ** 2;
+    opaque ||= value.opaque;
+    count++;
+  }
   if (opaque) return { bound: null, predictedRms: null, bias: null, terms: [], roundingBound, worst };
-  const present = averaged.filter((term) => term.bound > 0 || term.rms > 0);
+
+  const { below, above } = sides(worst.shares);
+  const terms = sources.map((source, i): ErrorTerm => {
+    const bound = (above >= below ? worst.shares[i].max : -worst.shares[i].min) * SUM_MARGIN;
+    return { ...source, bound, rms: Math.sqrt(totals[i].power / count), bias: totals[i].mean / count };
+  });
+  const present = terms.filter((term) => term.bound > 0 || term.rms > 0);
   return { ...budgetOf(present), predictedRms: Math.sqrt(power / count), roundingBound, worst };
 }

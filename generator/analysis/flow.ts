@@ -25,6 +25,8 @@ export interface Disturbance extends Interval {
   kind: 'signal' | ErrorKind;
   mean: number;
   variance: number;
+  /** Set if it is the error of rounding the node's own sum to this step, which lets a simulation reproduce it. */
+  rounding?: { step: number; mode: 'nearest' | 'floor' };
 }
 
 /** A stored value or an accumulator that has to hold the node's value. */
@@ -140,5 +142,12 @@ export function roundingError(
   const finest = 2 ** -bits;
   const max = mode === 'nearest' ? step / 2 : 0;
   const min = max - step * (1 - finest);
-  return { kind: 'arithmetic', min, max, mean: (min + max) / 2, variance: (step ** 2 * (1 - finest ** 2)) / 12 };
+  return {
+    kind: 'arithmetic',
+    min,
+    max,
+    mean: (min + max) / 2,
+    variance: (step ** 2 * (1 - finest ** 2)) / 12,
+    rounding: { step, mode },
+  };
 }

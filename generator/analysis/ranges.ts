@@ -8,7 +8,7 @@ interface Extent extends Interval {
 }
 
 /** Covers the round-off of adding up the contributions, which are at most 3e7 to a node. */
-const SUM_MARGIN = 1 + 1e-8;
+export const SUM_MARGIN = 1 + 1e-8;
 
 /**
  * Each disturbance is set to whichever end pushes the node further. Reset can lie any whole number of cycles back,

@@ -49,6 +49,8 @@ export interface Witness {
   aim: { stage: number; label: string } | 'error';
   /** Counts, interleaved, from reset. */
   input: number[];
+  /** How far the physical input lies from each count, in steps, where rounding the input is part of the error. */
+  offsets?: number[];
 }
 
 /** Independent sources add in power; their means add directly. */

@@ -72,12 +72,13 @@ export class Walker {
   walk(node: NodeId, tick: number, visit: Visitor): number {
     const { nodes } = this;
     const checkEvery = 4 * this.longestDelay + 16;
-    let [work, oldest, highest] = [0, tick, node];
+    // After the first tick, only nodes up to the highest one that a delayed term has reached can hold a weight.
+    let [work, oldest, highest] = [0, tick, -1];
     const first = nodes[node];
     first.pending[((tick - first.start) / first.period) & (first.pending.length - 1)] = 1;
 
     for (let now = tick, untilCheck = checkEvery; now >= oldest; now--) {
-      for (let id = highest; id >= 0; id--) {
+      for (let id = now === tick ? node : highest; id >= 0; id--) {
         const { start, period, pending, from, delay, gain, gainSum } = nodes[id];
         if (period > 1 && mod(now - start, period) !== 0) continue;
         const slot = ((now - start) / period) & (pending.length - 1);
@@ -93,7 +94,7 @@ export class Walker {
           if (firing !== (firing | 0)) continue;
           source.pending[firing & (source.pending.length - 1)] += weight * gain[t];
           if (then < oldest) oldest = then;
-          if (from[t] > highest) highest = from[t];
+          if (delay[t] > 0 && from[t] > highest) highest = from[t];
         }
       }
       if (--untilCheck > 0) continue;

@@ -1,52 +1,122 @@
-/** Runs a flow forwards in doubles, without its disturbances. On an ideal flow this is the real-valued result. */
-import type { Flow, NodeId } from './flow.ts';
+/** Runs a flow forwards in doubles. */
+import { wordRange } from '../math/numbers.ts';
+import type { Flow, FlowNode, NodeId } from './flow.ts';
 
-/** Sees the value of a node each time it fires. */
-export type Probe = (node: NodeId, value: number) => void;
+/** Sees each firing: the node's value before any saturation, and what rounding added to it. */
+export type Probe = (node: NodeId, tick: number, value: number, rounding: number) => void;
+
+/** Where a node's past values lie in the state: a ring whose length is a power of two. */
+interface Ring {
+  offset: number;
+  mask: number;
+}
+
+interface CompiledNode extends Ring, Pick<FlowNode, 'start' | 'period'> {
+  from: Int32Array;
+  delay: Int32Array;
+  gain: Float64Array;
+  /** Rounding is floor(value / step + bias) x step; a step of 0 means none. */
+  step: number;
+  bias: number;
+  min: number;
+  max: number;
+}
+
+/** Steps that are no power of two make exact ties come out a hair low. */
+const TIE_MARGIN = 2 ** -30;
 
 /**
- * A function that takes interleaved input and gives the values of `outputs`, interleaved, keeping its state between
- * calls. The outputs must fire together.
+ * The state is one array that the caller owns, so a search can copy it and try several inputs. With `rounded`, nodes
+ * round and saturate as their integer block does; without, the flow is purely linear.
  */
-export function simulator(
-  flow: Flow,
-  outputs: readonly NodeId[],
-  probe?: Probe,
-): (input: ArrayLike<number>) => number[] {
-  const { nodes, ticksPerInput } = flow;
-  const width = flow.inputs.length;
-  const depth = nodes.map(() => 2);
-  for (const { terms, grid } of nodes) {
-    for (const { from, delay = 0 } of terms)
-      depth[from] = Math.max(depth[from], (delay * grid) / nodes[from].period + 2);
-  }
-  const history = depth.map((length) => new Float64Array(2 ** Math.ceil(Math.log2(length))));
-  const firingAt = (id: NodeId, tick: number): number => {
-    const firing = (tick - nodes[id].start) / nodes[id].period;
-    return Number.isInteger(firing) ? firing : -1;
-  };
-  const read = (id: NodeId, tick: number): number => {
-    const firing = firingAt(id, tick);
-    return firing < 0 ? 0 : history[id][firing & (history[id].length - 1)];
-  };
-  let now = 0;
+export class Simulation {
+  readonly stateLength: number;
+  /** Multiplications per input sample. */
+  readonly work: number;
+  private readonly nodes: CompiledNode[];
+  private readonly flow: Flow;
 
-  return (input) => {
-    const result: number[] = [];
-    for (let at = 0; at + width <= input.length; at += width) {
-      for (const end = now + ticksPerInput; now < end; now++) {
-        for (let id = 0; id < nodes.length; id++) {
-          const firing = firingAt(id, now);
-          if (firing < 0) continue;
-          const { terms, grid } = nodes[id];
-          let value = id < width ? input[at + id] : 0;
-          for (const term of terms) value += term.gain * read(term.from, now - (term.delay ?? 0) * grid);
-          history[id][firing & (history[id].length - 1)] = value;
-          probe?.(id, value);
+  constructor(flow: Flow, rounded: boolean) {
+    const depth = flow.nodes.map(() => 1);
+    for (const { terms, grid } of flow.nodes) {
+      for (const { from, delay = 0 } of terms)
+        depth[from] = Math.max(depth[from], (delay * grid) / flow.nodes[from].period + 1);
+    }
+    let [length, work] = [0, 0];
+    this.nodes = flow.nodes.map(({ start, period, grid, terms, disturbance, word }, id) => {
+      const ring = { offset: length, mask: 2 ** Math.ceil(Math.log2(depth[id])) - 1 };
+      const rounding = rounded ? disturbance?.rounding : undefined;
+      const limits = rounded && word?.saturates ? wordRange(word.bits) : { min: -Infinity, max: Infinity };
+      length += ring.mask + 1;
+      work += (terms.length / period + 1) * flow.ticksPerInput;
+      return {
+        ...ring,
+        start,
+        period,
+        from: Int32Array.from(terms, (term) => term.from),
+        delay: Int32Array.from(terms, (term) => (term.delay ?? 0) * grid),
+        gain: Float64Array.from(terms, (term) => term.gain),
+        step: rounding?.step ?? 0,
+        bias:
+          (rounding?.mode === 'nearest' ? 0.5 : 0) +
+          (Number.isInteger(Math.log2(rounding?.step ?? 1)) ? 0 : TIE_MARGIN),
+        min: limits.min * (word?.step ?? 1),
+        max: limits.max * (word?.step ?? 1),
+      };
+    });
+    [this.flow, this.stateLength, this.work] = [flow, length, work];
+  }
+
+  /** Advances `state` over input sample number `sample`, whose words start at `input[at]`. */
+  advance(state: Float64Array, sample: number, input: ArrayLike<number>, at: number, probe: Probe): void {
+    const { nodes } = this;
+    const { ticksPerInput, inputs } = this.flow;
+    for (let now = sample * ticksPerInput; now < (sample + 1) * ticksPerInput; now++) {
+      for (let id = 0; id < nodes.length; id++) {
+        const node = nodes[id];
+        const firing = (now - node.start) / node.period;
+        if (firing < 0 || firing !== Math.floor(firing)) continue;
+        const { from, delay, gain, step } = node;
+        let exact = id < inputs.length ? input[at + id] : 0;
+        for (let t = 0; t < from.length; t++) {
+          const source = nodes[from[t]];
+          const then = (now - delay[t] - source.start) / source.period;
+          if (then >= 0 && then === Math.floor(then)) exact += gain[t] * state[source.offset + (then & source.mask)];
         }
-        if (firingAt(outputs[0], now) >= 0) for (const id of outputs) result.push(read(id, now));
+        const value = step === 0 ? exact : Math.floor(exact / step + node.bias) * step;
+        state[node.offset + (firing & node.mask)] = Math.min(node.max, Math.max(node.min, value));
+        probe(id, now, value, value - exact);
       }
     }
+  }
+
+  /** Runs interleaved input from reset. */
+  run(input: ArrayLike<number>, probe: Probe): void {
+    const state = new Float64Array(this.stateLength);
+    const width = this.flow.inputs.length;
+    for (let sample = 0; sample < input.length / width; sample++)
+      this.advance(state, sample, input, sample * width, probe);
+  }
+}
+
+/**
+ * The linear flow as a function from interleaved input to the interleaved values of `outputs`, which must fire
+ * together. It keeps its state between calls. On an ideal flow this is the real-valued result.
+ */
+export function simulator(flow: Flow, outputs: readonly NodeId[]): (input: ArrayLike<number>) => number[] {
+  const simulation = new Simulation(flow, false);
+  const state = new Float64Array(simulation.stateLength);
+  const latest = new Float64Array(flow.nodes.length);
+  const last = outputs.reduce((a, b) => Math.max(a, b));
+  const width = flow.inputs.length;
+  let sample = 0;
+  return (input) => {
+    const result: number[] = [];
+    const probe: Probe = (id, _, value) => {
+      latest[id] = value;
+      if (id === last) for (const output of outputs) result.push(latest[output]);
+    };
+    for (let at = 0; at + width <= input.length; at += width) simulation.advance(state, sample++, input, at, probe);
     return result;
   };
 }

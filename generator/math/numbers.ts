@@ -99,3 +99,9 @@ export function powerDb(ratio: number): number {
 export function brief(value: number, digits = 4): string {
   return String(Number(value.toPrecision(digits)));
 }
+
+/** A positive bound for people: four significant digits, and never below the value. */
+export function roundedUp(value: number): string {
+  const nearest = Number(value.toPrecision(4));
+  return brief(nearest >= value ? nearest : nearest + 10 ** (Math.floor(Math.log10(value)) - 3));
+}

@@ -6,7 +6,8 @@ import { brief, wordRange } from '../math/numbers.ts';
 import { idealProcessor } from './flows.ts';
 import { analyseNetwork, networkIdeal, networkWitnesses } from './network-analysis.ts';
 import { type Plan, resultSignal, stepsThrough } from './plan.ts';
-import { analyseStream, streamWitnesses } from './stream-analysis.ts';
+import { analyseStream } from './stream-analysis.ts';
+import { streamWitnesses } from './stream-witnesses.ts';
 
 /** The proven ranges and the error budget, worked out afresh from the plan's integers. */
 export async function analyse(plan: Plan): Promise<Analysis> {
