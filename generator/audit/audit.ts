@@ -1,88 +1,86 @@
-/** The `audit` command as a function: can it overflow, how wrong can it be, what does it cost? */
-import type { ErrorBudget, SignalRange } from '../analysis/results.ts';
-import { type Reporter, silent } from '../errors.ts';
-import type { Check } from '../kernels/findings.ts';
-import { type RadioCost, radioCost } from '../kernels/rounds/radio.ts';
-import { brief, times } from '../math/numbers.ts';
-import { seededRandom } from '../math/random.ts';
-import { analyse } from '../plan/analyse.ts';
-import { type Plan, planHash } from '../plan/plan.ts';
+/** The `audit` command as a function: can it overflow, how wrong can it be, does it meet the spec, what does it cost? */
+import { CheckError, type Reporter, silent } from '../errors.ts';
+import type { Plan } from '../plan/plan.ts';
 import { type Project, samplesOf } from '../plan/project.ts';
-import { findTarget } from '../spec/targets.ts';
+import { findTarget, PORTABLE, type Target, targetNames } from '../spec/targets.ts';
 import { type Footprint, measure } from '../verify/footprint.ts';
-import { observe } from './observe.ts';
+import { changesSince, readBaseline } from './baseline.ts';
+import { gatherEvidence } from './evidence.ts';
+import { networkAudit } from './network.ts';
+import { provenanceOf } from './provenance.ts';
+import { kernelFindings, stagesOf } from './stages.ts';
+import { sweep } from './sweep.ts';
+import { AUDIT_FORMAT, type Audit } from './types.ts';
+import { verdictsFor } from './verdicts.ts';
+
+export type { Audit } from './types.ts';
 
 export interface AuditOptions {
+  /** The target that `require` is judged on; by default the plan's. */
   target?: string;
   /** A recording to use instead of the spec's `input.samples`. */
   samples?: string;
+  /** The folder for the report, its JSON and the witnesses. A report also measures the other targets and has more charts. */
+  out?: string;
+  /** The JSON of an earlier audit, to list what changed. */
+  baseline?: string;
+  /** Budgets or word lengths to design for as well; an empty list for a spread around the spec's own. */
+  sweep?: readonly number[];
   reporter?: Reporter;
 }
 
-export interface Audit {
-  name: string;
-  planHash: string;
-  unit: string;
-  passed: boolean;
-  checks: Check[];
-  error: ErrorBudget & {
-    observedOn: 'samples' | 'noise';
-    observedMax: number;
-    observedRms: number;
-    observedBias: number;
-  };
-  ranges: SignalRange[];
-  footprint: Footprint;
-  radio?: RadioCost;
-}
-
-function noise({ input: { signal, range } }: Plan): number[] {
-  const random = seededRandom(1);
-  return times(
-    Math.ceil(16384 / signal.width) * signal.width,
-    () => range[0] + random.uniform() * (range[1] - range[0]),
-  );
+/** C that does not build, as an edited plan's may not, costs the audit only that target's figures. */
+async function footprintOn(plan: Plan, target: Target, reporter: Reporter): Promise<Footprint> {
+  reporter.progress(`measuring on ${target.name}`);
+  try {
+    return await measure(plan, target);
+  } catch (error) {
+    if (!(error instanceof CheckError)) throw error;
+    reporter.warn(`${target.name}: ${error.message.split('\n').slice(0, 3).join(' ')}`);
+    return { target: target.name, flash: null, ram: null, stack: null, instructions: null };
+  }
 }
 
 export async function audit(project: Project, options: AuditOptions = {}): Promise<Audit> {
   const { plan } = project;
-  const samples = samplesOf(project, options.samples, options.reporter ?? silent);
-  const { ranges, error } = await analyse(plan);
-  const { max, rms, mean } = await observe(plan, samples?.values ?? noise(plan));
-  const footprint = await measure(plan, findTarget(options.target ?? plan.target));
-  const found = { ...footprint, 'max-error': error.bound };
-  const checks = (['max-error', 'flash', 'ram', 'instructions'] as const).flatMap((label): Check[] => {
-    const [limit, value] = [plan.require[label], found[label]];
-    if (limit === undefined) return [];
-    return [
-      {
-        label,
-        passed: value !== null && value <= limit,
-        detail: `${value === null ? 'unknown' : brief(value)} against a limit of ${limit}`,
-      },
-    ];
-  });
-  const overflowing = ranges.filter((range) => range.overflows).map((range) => range.label);
-  checks.unshift({
-    label: 'no overflow',
-    passed: overflowing.length === 0,
-    detail: overflowing.join(', ') || 'every word holds its proven range',
-  });
-  return {
+  const { out, reporter = silent } = options;
+  const target = findTarget(options.target ?? plan.target);
+  const baseline = options.baseline === undefined ? undefined : readBaseline(options.baseline);
+  const evidence = await gatherEvidence(plan, samplesOf(project, options.samples, reporter)?.values, reporter);
+  const { error, ranges, errorChart, witnesses, input } = evidence;
+
+  const cores =
+    out === undefined ? [] : targetNames().filter((name) => ![PORTABLE, 'host', target.name].includes(name));
+  const measured = [target, ...cores.map((name) => findTarget(name))];
+  const targets: Footprint[] = [];
+  for (const each of measured) targets.push(await footprintOn(plan, each, reporter));
+
+  const network = plan.kind === 'network' ? await networkAudit(project, input, reporter) : undefined;
+  const findings = plan.kind === 'stream' ? kernelFindings(plan) : [{ stage: 0, ...network?.findings }];
+  const { stages, checks } = stagesOf(plan, findings);
+  const verdicts = await verdictsFor({ project, target, evidence, footprint: targets[0], checks, reporter });
+  const result: Audit = {
+    format: AUDIT_FORMAT,
     name: plan.name,
-    planHash: planHash(plan),
     unit: plan.input.unit,
-    passed: checks.every((check) => check.passed),
-    checks,
-    error: {
-      ...error,
-      observedOn: samples ? 'samples' : 'noise',
-      observedMax: max,
-      observedRms: rms,
-      observedBias: mean,
-    },
+    passed: verdicts.every(({ status }) => status === 'met'),
+    verdicts,
+    error,
+    footprint: targets[0],
+    targets,
+    radio: network?.radio,
     ranges,
-    footprint,
-    radio: plan.kind === 'network' ? radioCost(plan.block, plan.design.budget?.cost ?? 'broadcast') : undefined,
+    stages,
+    errorChart,
+    witnesses: witnesses.map(({ label, input: counts, error: found }) => ({
+      label,
+      samples: counts.length / plan.input.signal.width,
+      error: found,
+    })),
+    sweep: options.sweep && (await sweep({ project, values: options.sweep, target, input, reporter })),
+    provenance: await provenanceOf(plan, target, measured),
   };
+  if (baseline) result.changes = changesSince(baseline, result);
+  if (out !== undefined) await (await import('./report/save.ts')).saveReport(out, plan, result, witnesses);
+  return result;
 }

@@ -1,6 +1,8 @@
 /** Errors found by running the model beside the real-valued ideal. */
+import type { Witness } from '../analysis/results.ts';
 import { countsOf } from '../kernels/model.ts';
-import { maxAbs, sum } from '../math/numbers.ts';
+import { maxAbs, sum, times } from '../math/numbers.ts';
+import { seededRandom } from '../math/random.ts';
 import { idealOf } from '../plan/analyse.ts';
 import { type Plan, resultSignal } from '../plan/plan.ts';
 import { resultProcessor } from '../verify/model.ts';
@@ -17,15 +19,23 @@ export interface Observation {
 /** Runs physical input through both, from reset. */
 export async function observe(plan: Plan, input: readonly number[]): Promise<Observation> {
   const { step } = resultSignal(plan);
-  const actual = (await resultProcessor(plan)).process(input.map((value) => countsOf(value, plan.input.signal)));
+  const model = await resultProcessor(plan);
+  const actual = model.process(input.map((value) => countsOf(value, plan.input.signal))).concat(model.flush?.() ?? []);
   const ideal = (await idealOf(plan)).process(input).slice(0, actual.length);
   const errors = ideal.map((value, at) => actual[at] * step - value);
   const count = Math.max(1, errors.length);
-  return {
-    ideal,
-    errors,
-    max: maxAbs(errors),
-    rms: Math.sqrt(sum(errors.map((error) => error ** 2)) / count),
-    mean: sum(errors) / count,
-  };
+  const rms = Math.sqrt(sum(errors.map((error) => error ** 2)) / count);
+  return { ideal, errors, max: maxAbs(errors), rms, mean: sum(errors) / count };
+}
+
+/** White noise that fills the input range: the input that the predicted RMS error is for. */
+export function noiseFor({ input: { signal, range } }: Plan, samples: number, seed = 1): number[] {
+  const random = seededRandom(seed);
+  return times(samples * signal.width, () => range[0] + random.uniform() * (range[1] - range[0]));
+}
+
+/** A witness in physical units. */
+export function physicalInput({ input: { signal, range } }: Plan, { input, offsets }: Witness): number[] {
+  const within = (value: number): number => Math.min(range[1], Math.max(range[0], value));
+  return input.map((counts, at) => (offsets ? within((counts + offsets[at]) * signal.step) : counts * signal.step));
 }

@@ -1,22 +1,67 @@
+import { join } from 'node:path';
+import type { Audit } from '../audit/types.ts';
+import { InputError } from '../errors.ts';
 import { type Command, specArgument, textOption } from './command.ts';
 import { columns, print, reporter } from './terminal.ts';
+
+function sweepValues(text: string | undefined): number[] | undefined {
+  const values = text?.split(',').filter(Boolean).map(Number);
+  if (values?.some((value) => !(value > 0 && Number.isFinite(value))))
+    throw new InputError('--sweep takes nothing, or numbers above 0 such as 17,34,68');
+  return values;
+}
+
+async function summaryOf(audit: Audit): Promise<string[]> {
+  const { changeTable, costTable, errorRows, radioRows, sweepTable } = await import('../audit/wording.ts');
+  const verdicts = audit.verdicts.flatMap(({ status, label, basis, detail, remedies = [] }) => [
+    [status === 'met' ? status : status.toUpperCase(), label, basis, detail],
+    ...remedies.map((remedy, i) => ['', '', '', `${i === 0 ? 'to meet it:' : '        or:'} ${remedy}`]),
+  ]);
+  const tables = [
+    costTable(audit.targets),
+    audit.sweep && sweepTable(audit.sweep),
+    audit.changes?.length ? changeTable(audit.changes) : undefined,
+  ];
+  return [
+    ...columns(verdicts),
+    '',
+    ...columns([...errorRows(audit), ...radioRows(audit)]),
+    ...tables.flatMap((table) => (table ? ['', ...columns([table.header, ...table.rows])] : [])),
+    ...(audit.changes?.length === 0 ? ['', 'Nothing changed since the baseline.'] : []),
+  ];
+}
+
+/** A requirement that only a missing tool kept from being checked is status 3. */
+async function statusOf({ verdicts, footprint }: Audit, target: string): Promise<number> {
+  if (verdicts.every(({ status }) => status === 'met')) return 0;
+  if (verdicts.some(({ status }) => status === 'failed') || footprint.flash !== null) return 1;
+  const [{ findTarget }, { missingTools }] = await Promise.all([
+    import('../spec/targets.ts'),
+    import('../verify/tools.ts'),
+  ]);
+  return missingTools(findTarget(target)).length > 0 ? 3 : 1;
+}
 
 export const auditCommand: Command = (parser) =>
   parser.command(
     'audit <spec>',
-    'Prove ranges and error bounds, and measure the cost',
+    'Prove ranges and error bounds, measure the cost, and write a report',
     (options) =>
       options.positional('spec', specArgument).options({
-        json: { type: 'boolean', describe: 'Print all figures as JSON' },
-        target: textOption("The core to measure on, instead of the spec's"),
+        out: textOption('The folder for the report; by default this one, or none with --json'),
+        json: { type: 'boolean', describe: 'Print all figures as JSON instead of a summary' },
+        target: textOption("The core to judge require on, instead of the spec's"),
         samples: textOption("A recording, instead of the spec's"),
+        baseline: textOption('The JSON of an earlier audit, to show what changed'),
+        sweep: { type: 'string', describe: 'Show error against cost over budgets or word lengths, such as 17,34,68' },
       }),
-    async ({ spec, json, target, samples }) => {
+    async ({ spec, json, out = json ? undefined : '.', target, samples, baseline, sweep }) => {
+      const values = sweepValues(sweep);
       const [{ load }, { audit }] = await Promise.all([import('../plan/project.ts'), import('../audit/audit.ts')]);
-      const result = await audit(await load(spec, { reporter }), { target, samples, reporter });
-      if (json) print(JSON.stringify(result, null, 2));
-      else
-        print(...columns(result.checks.map(({ passed, label, detail }) => [passed ? 'pass' : 'FAIL', label, detail])));
-      if (!result.passed) process.exitCode = 1;
+      const project = await load(spec, { reporter });
+      const result = await audit(project, { out, target, samples, baseline, sweep: values, reporter });
+      if (json) print((await import('../plan/json.ts')).prettyJson(result));
+      else print(...(await summaryOf(result)), '', `Report: ${join(out ?? '.', `${result.name}.audit.html`)}`);
+      process.exitCode = await statusOf(result, target ?? project.plan.target);
     },
   );

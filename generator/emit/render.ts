@@ -2,6 +2,11 @@
 import Handlebars from 'handlebars';
 import { readAsset } from '../assets.ts';
 
+/** Renders `templates/NAME.hbs` as HTML: everything in double braces is escaped. */
+export function renderHtml(name: string, data: object): string {
+  return Handlebars.compile(readAsset('templates', `${name}.hbs`))(data);
+}
+
 const compiled = new Map<string, Handlebars.TemplateDelegate>();
 
 /** Renders `templates/NAME.hbs`. Users' text must already be safe for the language of the template. */

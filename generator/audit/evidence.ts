@@ -1,0 +1,111 @@
+/** What a design is proven to do, beside what it is seen to do on witnesses, noise and the user's samples. */
+import type { SignalRange, Witness } from '../analysis/results.ts';
+import type { Reporter } from '../errors.ts';
+import type { Chart } from '../kernels/findings.ts';
+import { countsOf } from '../kernels/model.ts';
+import { maxAbs, maxOf, peakOf, times } from '../math/numbers.ts';
+import { analyse, witnessesOf } from '../plan/analyse.ts';
+import { type Plan, resultSignal } from '../plan/plan.ts';
+import { type Reach, streamReach } from '../plan/stream-witnesses.ts';
+import { noiseFor, type Observation, observe, physicalInput } from './observe.ts';
+import type { Audit, AuditedRange } from './types.ts';
+
+export interface Evidence extends Pick<Audit, 'error' | 'ranges' | 'errorChart'> {
+  witnesses: (Witness & { error: number })[];
+  /** The physical input that the observed figures are for. */
+  input: readonly number[];
+}
+
+const NOISE_WORDS = 2 ** 14;
+const MAX_NOISE_WORDS = 2 ** 19;
+const CHART_POINTS = 600;
+
+/** The RMS of a slowly varying error settles only over many times the design's memory. */
+function noiseLength(plan: Plan, witnesses: readonly Witness[]): number {
+  const memory = maxOf(witnesses.map(({ input }) => input.length));
+  return Math.max(
+    4,
+    Math.ceil(Math.min(MAX_NOISE_WORDS, Math.max(NOISE_WORDS, 16 * memory)) / plan.input.signal.width),
+  );
+}
+
+/** The lowest and the highest error in each stretch of the output, so that no spike is lost. */
+function errorChart(plan: Plan, { errors }: Observation, on: string): Chart {
+  const { width } = resultSignal(plan);
+  const count = errors.length / width;
+  const stretch = Math.ceil(count / CHART_POINTS);
+  const x = times(Math.ceil(count / Math.max(1, stretch)), (point) => point * stretch);
+  const parts = x.map((start) => errors.slice(start * width, (start + stretch) * width));
+  const highest = { label: 'highest', x, y: parts.map(maxOf) };
+  const lowest = { label: 'lowest', x, y: parts.map((part) => -maxOf(part.map((error) => -error))) };
+  return {
+    title: `Error on ${on}`,
+    xLabel: plan.kind === 'network' ? 'Snapshot' : 'Output sample',
+    yLabel: plan.input.unit ? `Error (${plan.input.unit})` : 'Error',
+    series: stretch * width > 1 ? [highest, lowest] : [{ ...highest, label: 'error' }],
+  };
+}
+
+function auditedRange(range: SignalRange, reach: readonly Reach[]): AuditedRange {
+  const headroomBits = range.bits - 1 - Math.log2(Math.max(1, -range.min, range.max + 1));
+  const found = reach.find(({ stage, label }) => stage === range.stage && label === range.label);
+  return { ...range, headroomBits, reached: range.stage < 0 ? 1 : (found?.share ?? null) };
+}
+
+/** Of a network's words only the output can be watched from outside. */
+function outputReach(ranges: readonly SignalRange[], observations: readonly Observation[]): Reach[] {
+  const peak = maxOf(observations.map(({ ideal, errors }) => maxAbs(ideal.map((value, at) => value + errors[at]))));
+  return ranges
+    .filter(({ label, saturates }) => label === 'output' && !saturates)
+    .map((range) => ({
+      stage: range.stage,
+      label: range.label,
+      share: Math.round(peak / range.step) / Math.max(1, peakOf(range)),
+    }));
+}
+
+export async function gatherEvidence(
+  plan: Plan,
+  samples: readonly number[] | undefined,
+  reporter: Reporter,
+): Promise<Evidence> {
+  reporter.progress('proving ranges and error bounds');
+  const { ranges, error, residue } = await analyse(plan);
+  reporter.progress('building witnesses');
+  const witnesses = await witnessesOf(plan);
+  const seen = new Map<string, Observation>();
+  const onWitnesses: Observation[] = [];
+  for (const witness of witnesses) {
+    const input = physicalInput(plan, witness);
+    const observation = seen.get(input.join()) ?? (await observe(plan, input));
+    seen.set(input.join(), observation);
+    onWitnesses.push(observation);
+  }
+  reporter.progress('running the model beside the ideal');
+  const noise = noiseFor(plan, noiseLength(plan, witnesses));
+  const onNoise = await observe(plan, noise);
+  const observed = samples ? await observe(plan, samples) : onNoise;
+  const all = [...onWitnesses, onNoise, observed];
+  const noiseCounts = noise.slice(0, 256 * plan.input.signal.width).map((value) => countsOf(value, plan.input.signal));
+  const reach =
+    plan.kind === 'stream'
+      ? streamReach(plan, [...witnesses.map(({ input }) => input), noiseCounts])
+      : outputReach(ranges, all);
+  return {
+    error: {
+      basis: error.bound === null ? 'observed' : 'proven',
+      ...error,
+      observedOn: samples ? 'samples' : 'noise',
+      observedMax: observed.max,
+      observedRms: observed.rms,
+      observedBias: observed.mean,
+      noiseRms: onNoise.rms,
+      worstFound: maxOf(all.map(({ max }) => max)),
+      residue,
+    },
+    ranges: ranges.map((range) => auditedRange(range, reach)),
+    errorChart: errorChart(plan, observed, samples ? 'the samples' : 'noise that fills the input range'),
+    witnesses: witnesses.map((witness, i) => ({ ...witness, error: onWitnesses[i].max })),
+    input: samples ?? noise,
+  };
+}

@@ -1,0 +1,85 @@
+/** The report: one HTML page with no script and no outside reference. */
+import { renderHtml } from '../../emit/render.ts';
+import { stepText } from '../../kernels/c-text.ts';
+import { type Plan, resultSignal } from '../../plan/plan.ts';
+import type { Audit } from '../types.ts';
+import { changeTable, costTable, errorRows, radioRows, shown, sweepTable, type TextTable } from '../wording.ts';
+import { drawChart, drawErrorBudget, drawHeadroom, drawMap, drawSweep, placeText } from './plots.ts';
+
+/** A network's tables are listed in the JSON only. */
+const LISTED_FILES = 16;
+
+function rangeTable({ ranges }: Audit): TextTable {
+  return {
+    header: ['Signal', 'Word (bits)', 'Step', 'Lowest (counts)', 'Highest (counts)', 'Witness reached'],
+    rows: ranges.map((range) => [
+      placeText(range) + (range.overflows ? ' (overflows)' : range.saturates ? ' (clamped)' : ''),
+      String(range.bits),
+      /^2\^/.test(stepText(range.step)) ? stepText(range.step) : shown(range.step),
+      shown(range.min),
+      shown(range.max),
+      range.reached === null ? '-' : `${(100 * range.reached).toFixed(1)} %`,
+    ]),
+  };
+}
+
+function termTable({ error }: Audit): TextTable {
+  return {
+    header: ['Source', 'Kind', 'Share of the bound', 'Predicted RMS', 'Bias'],
+    rows: error.terms.map((term) => [placeText(term), term.kind, ...[term.bound, term.rms, term.bias].map(shown)]),
+  };
+}
+
+function provenanceRows({ provenance }: Audit): string[][] {
+  const { motegen, planHash, target, tools, files } = provenance;
+  const listed = Object.entries(files)
+    .filter(([path]) => !path.includes('/'))
+    .slice(0, LISTED_FILES);
+  const others = Object.keys(files).length - listed.length;
+  return [
+    ['motegen', motegen],
+    ['Plan hash', planHash],
+    ['Target', target],
+    ...Object.entries(tools),
+    ...listed.map(([path, hash]) => [path, `SHA-256 ${hash}`]),
+    ...(others > 0 ? [[`${others} more files`, 'their hashes are in the JSON beside this page']] : []),
+  ];
+}
+
+export function reportHtml(plan: Plan, audit: Audit): string {
+  const { range, signal, rate } = plan.input;
+  const output = resultSignal(plan);
+  const withUnit = (text: string): string => `${text} ${audit.unit}`.trim();
+  const hasTerms = audit.error.terms.length > 0;
+  return renderHtml('report.html', {
+    name: audit.name,
+    passed: audit.passed,
+    verdicts: audit.verdicts,
+    perSample: plan.kind === 'network' ? 'snapshot, on the node with most links' : 'input sample',
+    summary: [
+      ['Stages', plan.stages.map(({ type }) => type).join(', ')],
+      [
+        'Input',
+        `${withUnit(range.join(' to '))}, ${signal.bits} bits, step ${withUnit(shown(signal.step))}${rate ? `, ${rate} Hz` : ''}`,
+      ],
+      ['Result', `${output.bits} bits, step ${withUnit(shown(output.step))}`],
+      ...errorRows(audit),
+      ...radioRows(audit),
+    ],
+    changes: audit.changes && changeTable(audit.changes),
+    stages: audit.stages
+      .map(({ type, figures, charts }, stage) => ({
+        title: `Stage ${stage + 1}: ${type}`,
+        figures: figures.map(({ label, value, unit = '' }) => [label, `${shown(value)} ${unit}`.trim()]),
+        drawings: charts.map((chart) => drawChart(chart)),
+      }))
+      .filter(({ figures, drawings }) => figures.length + drawings.length > 0),
+    budget: hasTerms && { drawing: drawErrorBudget(audit), table: termTable(audit) },
+    errorDrawing: drawChart(audit.errorChart),
+    headroom: { drawing: drawHeadroom(audit), table: rangeTable(audit) },
+    map: plan.kind === 'network' && audit.radio && drawMap(plan.graph, audit.radio.bitsPerNode),
+    sweep: audit.sweep && { drawings: drawSweep(audit), table: sweepTable(audit.sweep) },
+    cost: costTable(audit.targets),
+    provenance: provenanceRows(audit),
+  });
+}

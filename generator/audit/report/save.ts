@@ -1,0 +1,42 @@
+/** Writes the report, its JSON and the witnesses. */
+import Papa from 'papaparse';
+import type { Witness } from '../../analysis/results.ts';
+import { times } from '../../math/numbers.ts';
+import { writeFiles } from '../../output/write.ts';
+import { prettyJson } from '../../plan/json.ts';
+import type { Plan } from '../../plan/plan.ts';
+import { physicalInput } from '../observe.ts';
+import type { Audit } from '../types.ts';
+import { reportHtml } from './html.ts';
+
+/** In physical units, laid out as `run --input` reads it. */
+function witnessCsv(plan: Plan, witness: Witness): string {
+  const { signal, reading } = plan.input;
+  const { width, labels } = signal;
+  const header =
+    labels ??
+    (reading.column === undefined ? times(width, (word) => `input${width > 1 ? word : ''}`) : [reading.column].flat());
+  const values = physicalInput(plan, witness);
+  const rows = times(values.length / width, (n) => values.slice(n * width, (n + 1) * width));
+  return `${Papa.unparse([header, ...rows], { newline: '\n', escapeFormulae: true })}\n`;
+}
+
+export async function saveReport(
+  folder: string,
+  plan: Plan,
+  audit: Audit,
+  witnesses: readonly Witness[],
+): Promise<void> {
+  const saved = witnesses.map((witness): [string, string] => [
+    `${plan.name}.witnesses/${witness.label.toLowerCase().replace(/[^a-z0-9]+/g, '-')}.csv`,
+    witnessCsv(plan, witness),
+  ]);
+  writeFiles(
+    folder,
+    new Map([
+      [`${plan.name}.audit.html`, reportHtml(plan, audit)],
+      [`${plan.name}.audit.json`, `${prettyJson(audit)}\n`],
+      ...saved,
+    ]),
+  );
+}

@@ -1,0 +1,97 @@
+/** The audit's result, which is also its JSON. Errors are in output units, against the real-valued ideal. */
+import type { ErrorBudget, SignalRange } from '../analysis/results.ts';
+import type { Chart, Figure } from '../kernels/findings.ts';
+import type { RadioCost } from '../kernels/rounds/radio.ts';
+import type { Footprint } from '../verify/footprint.ts';
+
+export const AUDIT_FORMAT = 'motegen-audit';
+
+export interface Verdict {
+  label: string;
+  /** `unchecked` is never a pass: the figure could not be had here. */
+  status: 'met' | 'failed' | 'unchecked';
+  /** `proven` holds for every input in range; `observed` only for the inputs that were tried. */
+  basis: 'proven' | 'observed' | 'measured';
+  detail: string;
+  /** For one that is not met: changes that were tried and would meet it. */
+  remedies?: string[];
+}
+
+export interface AuditedError extends ErrorBudget {
+  /** Whether `bound` exists. */
+  basis: 'proven' | 'observed';
+  /** The observed figures are for the user's samples if there are any, and otherwise for noise that fills the range. */
+  observedOn: 'samples' | 'noise';
+  observedMax: number;
+  observedRms: number;
+  observedBias: number;
+  /** The RMS error on that noise, to set beside `predictedRms`. */
+  noiseRms: number;
+  /** The largest error on any input tried, the witnesses included. */
+  worstFound: number;
+  /** The most that the output can differ from zero once a silent input has died away. */
+  residue: number | null;
+}
+
+export interface AuditedRange extends SignalRange {
+  /** Unused bits of the word; negative if the range does not fit. */
+  headroomBits: number;
+  /** The largest magnitude that the witnesses reached, as a share of the proven one; null if it cannot be watched. */
+  reached: number | null;
+}
+
+export interface AuditedStage {
+  type: string;
+  figures: Figure[];
+  charts: Chart[];
+}
+
+export interface SweepPoint {
+  /** The change to the spec. */
+  setting: string;
+  bound: number | null;
+  observedRms: number;
+  /** Payload bits per snapshot, or coded bits per sample. */
+  bits: number | null;
+  footprint: Footprint;
+}
+
+export interface Change {
+  figure: string;
+  before: number | string | null;
+  after: number | string | null;
+}
+
+export interface Provenance {
+  motegen: string;
+  planHash: string;
+  target: string;
+  /** The first line that each compiler and emulator gives for --version. */
+  tools: Record<string, string>;
+  /** SHA-256 of each file that `generate` writes for the target. */
+  files: Record<string, string>;
+}
+
+export interface Audit {
+  format: typeof AUDIT_FORMAT;
+  name: string;
+  unit: string;
+  /** Every verdict is `met`. */
+  passed: boolean;
+  verdicts: Verdict[];
+  error: AuditedError;
+  ranges: AuditedRange[];
+  stages: AuditedStage[];
+  /** On the audited target, and on each target that was measured. */
+  footprint: Footprint;
+  targets: Footprint[];
+  radio?: RadioCost;
+  coding?: object;
+  /** The error along the samples. */
+  errorChart: Chart;
+  witnesses: { label: string; samples: number; error: number }[];
+  sweep?: SweepPoint[];
+  /** Against the baseline, if one was given. */
+  changes?: Change[];
+  provenance: Provenance;
+}

@@ -1,0 +1,106 @@
+/** Judges a design against its requirements. */
+import type { Reporter } from '../errors.ts';
+import type { Check } from '../kernels/findings.ts';
+import { bitsFor, brief, roundedUp } from '../math/numbers.ts';
+import type { Project } from '../plan/project.ts';
+import type { Target } from '../spec/targets.ts';
+import type { Footprint } from '../verify/footprint.ts';
+import { missingTools, missingToolsMessage } from '../verify/tools.ts';
+import type { Evidence } from './evidence.ts';
+import { type Requirement, remediesFor } from './remedies.ts';
+import type { Verdict } from './types.ts';
+
+export interface Case {
+  project: Project;
+  target: Target;
+  evidence: Evidence;
+  footprint: Footprint;
+  checks: readonly Check[];
+  reporter: Reporter;
+}
+
+const statusOf = (met: boolean): Verdict['status'] => (met ? 'met' : 'failed');
+
+function overflowVerdict({ ranges }: Evidence): Verdict {
+  const failing = ranges.filter((range) => range.overflows);
+  const detail = failing.map(
+    ({ label, stage, min, max, bits }) =>
+      `the ${label} of stage ${stage + 1} can reach ${min} to ${max}, beyond what the plan gives it (${bits} bits)`,
+  );
+  return {
+    label: 'no overflow',
+    status: statusOf(failing.length === 0),
+    basis: 'proven',
+    detail:
+      detail.join('; ') || `all ${ranges.length} signals fit their words, or are clamped to them, for every input`,
+    ...(failing.length > 0 && {
+      remedies: failing.map(
+        (range) => `give the ${range.label} ${bitsFor(range)} bits, or generate the plan afresh from its spec`,
+      ),
+    }),
+  };
+}
+
+/** The proof and the simulation are independent, so each is a check on the other. */
+function consistencyVerdict({ error, ranges }: Evidence): Verdict[] {
+  const beyond = ranges.find(({ reached }) => reached !== null && reached > 1 + 1e-6);
+  const fault =
+    error.bound !== null && error.worstFound > error.bound
+      ? `an error of ${brief(error.worstFound)} was seen, above the bound of ${brief(error.bound)}`
+      : beyond && `the ${beyond.label} of stage ${beyond.stage + 1} was seen beyond its proven range`;
+  return fault ? [{ label: 'bounds agree with simulation', status: 'failed', basis: 'observed', detail: fault }] : [];
+}
+
+function uncheckedReason(requirement: Requirement, target: Target): string {
+  if (missingTools(target).length > 0) return missingToolsMessage(target);
+  if (requirement === 'instructions' && !target.toolchain.trace)
+    return `${target.name} cannot count instructions; name a core as the target`;
+  return `the design could not be built or run for ${target.name}`;
+}
+
+async function requirementVerdict(
+  requirement: Requirement,
+  { project, target, evidence, footprint, reporter }: Case,
+): Promise<Verdict[]> {
+  const { require, input } = project.plan;
+  const limit = require[requirement];
+  if (limit === undefined) return [];
+  const { error } = evidence;
+  const isError = requirement === 'max-error';
+  const found = isError ? (error.bound ?? error.worstFound) : footprint[requirement];
+  const basis = isError ? error.basis : 'measured';
+  if (found === null)
+    return [{ label: requirement, status: 'unchecked', basis, detail: uncheckedReason(requirement, target) }];
+
+  const unit = { 'max-error': input.unit, flash: 'bytes', ram: 'bytes', instructions: 'instructions' }[requirement];
+  const figure = `${isError ? roundedUp(found) : brief(found, 6)} ${unit}`.trim();
+  const scope = {
+    proven: `at most ${figure} for every input`,
+    observed: `up to ${figure} on the inputs tried`,
+    measured: `${figure} on ${target.name}`,
+  };
+  const verdict: Verdict = {
+    label: requirement,
+    status: statusOf(found <= limit),
+    basis,
+    detail: `${scope[basis]}; the limit is ${limit}`,
+  };
+  return [
+    found <= limit
+      ? verdict
+      : { ...verdict, remedies: await remediesFor(project, requirement, found, target, reporter) },
+  ];
+}
+
+export async function verdictsFor(subject: Case): Promise<Verdict[]> {
+  const verdicts = [overflowVerdict(subject.evidence), ...consistencyVerdict(subject.evidence)];
+  for (const requirement of ['max-error', 'flash', 'ram', 'instructions'] as const) {
+    verdicts.push(...(await requirementVerdict(requirement, subject)));
+  }
+  return [
+    ...verdicts,
+    ...subject.checks.map(
+      ({ label, passed, detail }): Verdict => ({ label, status: statusOf(passed), basis: 'measured', detail }),
+    ),
+  ];
+}

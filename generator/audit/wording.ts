@@ -1,0 +1,90 @@
+/** The audit's figures as rows of text, shared by the terminal summary and the report. */
+import { brief, roundedUp } from '../math/numbers.ts';
+import type { Footprint } from '../verify/footprint.ts';
+import type { Audit, Change, SweepPoint } from './types.ts';
+
+export interface TextTable {
+  header: string[];
+  rows: string[][];
+}
+
+export function shown(value: number | string | null | undefined): string {
+  if (typeof value !== 'number') return value ?? '-';
+  if (Number.isInteger(value)) return String(value);
+  return value !== 0 && Math.abs(value) < 1e-4 ? value.toExponential(2) : brief(value, Math.abs(value) >= 1000 ? 6 : 4);
+}
+
+export function errorRows({ error, unit }: Audit): string[][] {
+  const amount = (value: number | string): string => `${shown(value)} ${unit}`.trim();
+  const { bound, predictedRms, bias, residue } = error;
+  const share = bound ? `, ${Math.round((100 * error.worstFound) / bound)} % of the bound` : '';
+  const on = error.observedOn === 'samples' ? 'the samples' : 'noise';
+  return [
+    [
+      'Error bound',
+      bound === null
+        ? 'none: this design can only be simulated, so its errors are observed'
+        : `${amount(roundedUp(bound))}, proven for every input in range`,
+    ],
+    ['Worst error found', `${amount(error.worstFound)}${share}`],
+    [
+      `Observed on ${on}`,
+      `largest ${amount(error.observedMax)}, RMS ${amount(error.observedRms)}, mean ${amount(error.observedBias)}`,
+    ],
+    ...(predictedRms === null
+      ? []
+      : [
+          [
+            'Predicted on noise',
+            `RMS ${amount(predictedRms)} (observed ${amount(error.noiseRms)}), bias ${amount(bias ?? 0)}`,
+          ],
+        ]),
+    ...(residue === null
+      ? []
+      : [['After silence', residue === 0 ? 'the output decays to exactly 0' : `at most ${amount(residue)} remains`]]),
+  ];
+}
+
+export function radioRows({ radio }: Audit): string[][] {
+  if (!radio) return [];
+  const { payloadBits, totalBits, cost, rounds, frameBytes } = radio;
+  return [
+    [
+      'Radio',
+      `${shown(payloadBits)} payload bits per node and snapshot (${cost}), ${shown(totalBits)} with headers; ${rounds} rounds, frames of up to ${frameBytes} bytes`,
+    ],
+  ];
+}
+
+const COST_HEADER = ['Flash (bytes)', 'RAM (bytes)', 'Stack (bytes)', 'Instructions'];
+
+function costCells({ flash, ram, stack, instructions }: Footprint): string[] {
+  return [flash, ram, stack, instructions].map(shown);
+}
+
+export function costTable(targets: readonly Footprint[]): TextTable {
+  return { header: ['Target', ...COST_HEADER], rows: targets.map((each) => [each.target, ...costCells(each)]) };
+}
+
+export function sweepTable(points: readonly SweepPoint[]): TextTable {
+  const withBits = points.some(({ bits }) => bits !== null);
+  return {
+    header: ['Setting', 'Error bound', 'Observed RMS', ...(withBits ? ['Bits'] : []), ...COST_HEADER],
+    rows: points.map(({ setting, bound, observedRms, bits, footprint }) => [
+      setting,
+      ...[bound, observedRms, ...(withBits ? [bits] : [])].map(shown),
+      ...costCells(footprint),
+    ]),
+  };
+}
+
+export function changeTable(changes: readonly Change[]): TextTable {
+  const relative = ({ before, after }: Change): string =>
+    typeof before === 'number' && typeof after === 'number' && before > 0
+      ? `${after > before ? '+' : ''}${brief((100 * (after - before)) / before, 3)} %`
+      : '';
+  return {
+    header: ['Figure', 'Baseline', 'Now', 'Change'],
+    rows: changes.map((change) => [change.figure, shown(change.before), shown(change.after), relative(change)]),
+  };
+}

@@ -1,0 +1,15 @@
+import { execa } from 'execa';
+import type { Target } from '../spec/targets.ts';
+import { hasProgram } from './tools.ts';
+
+/** The first line that each of the targets' compilers and QEMU programs gives for --version. */
+export async function toolVersions(targets: readonly Target[]): Promise<Record<string, string>> {
+  const emulators = targets.map(({ toolchain }) => toolchain.run[0]).filter((name) => name.includes('qemu'));
+  const programs = [...new Set([...targets.map(({ toolchain }) => toolchain.compiler), ...emulators])].filter(
+    hasProgram,
+  );
+  const banners = await Promise.all(
+    programs.map((name) => execa(name, ['--version'], { reject: false, timeout: 20_000 })),
+  );
+  return Object.fromEntries(programs.map((name, i) => [name, (banners[i].stdout ?? '').split('\n')[0]]));
+}
