@@ -1,3 +1,4 @@
 import type { Kernel } from '../kernel.ts';
+import { matrix } from '../matrix/kernel.ts';
 
-export const kernels: Record<string, Kernel> = {};
+export const kernels: Record<string, Kernel> = { matrix };
