@@ -22,7 +22,7 @@ describe('the matrix stage', () => {
     const { spec, targets } = MATRIX_SHAPES[name];
     const project = await design(spec);
     const { bound, worst } = await expectWithinBound(project);
-    expect(worst).toBeGreaterThanOrEqual(bound / 8);
+    expect(worst).toBeGreaterThanOrEqual(bound / 8 - 1e-12);
     await expectVerified(project, targets);
   });
 

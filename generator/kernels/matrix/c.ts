@@ -71,7 +71,7 @@ export function matrixC(block: MatrixBlock, context: CContext): CUnit {
   const { min, max } = wordRange(output.bits);
   const hardware = block.saturate && context.core.dsp && accumulatorBits === 32 && output.bits < 32;
   const clamped = hardware
-    ? `__ssat(${rounded}, ${output.bits})`
+    ? `(int32_t)__builtin_arm_ssat(${rounded}, ${output.bits})`
     : `mg_clamp${accumulatorBits}(${rounded}, ${literal(min)}, ${literal(max)})`;
   const word = form.gather ? `in[${form.gather.read}(&${prefix}_used[k])]` : 'in[k]';
   const types = { inputType: cType(input), outputType: cType(output), sumType };
@@ -101,7 +101,7 @@ export function matrixC(block: MatrixBlock, context: CContext): CUnit {
     summary,
     members: [],
     code,
-    includes: [...form.includes, ...(hardware ? ['arm_acle.h'] : [])],
+    includes: form.includes,
     tableBytes,
   };
   return unit;
