@@ -10,6 +10,7 @@ export interface TextTable {
 
 export function shown(value: number | string | null | undefined): string {
   if (typeof value !== 'number') return value ?? '-';
+  if (Math.abs(value) >= 1e11) return value.toExponential(3);
   if (Number.isInteger(value)) return String(value);
   return value !== 0 && Math.abs(value) < 1e-4 ? value.toExponential(2) : brief(value, Math.abs(value) >= 1000 ? 6 : 4);
 }

@@ -20,6 +20,8 @@ const [BLUE, AMBER] = COLORS;
 const [RED, PALE] = ['#c0392b', '#dde3ea'];
 const WIDTH = 760;
 
+const tickText = (value: number): string => shown(value).replace(/\.0+e/, 'e');
+
 function svgOf(options: Plot.PlotOptions): string {
   const { document } = parseHTML('<!doctype html><html></html>');
   return String(Plot.plot({ document, width: WIDTH, style: { fontSize: '12px' }, ...options }));
@@ -58,9 +60,10 @@ export function drawChart({ title, xLabel, yLabel, series }: Chart, yScale: Plot
       labelArrow: false,
       grid: true,
       ticks: whole ? series[0]?.x : undefined,
-      tickFormat: whole ? 'd' : undefined,
+      tickFormat: tickText,
+      inset: series.some(({ style }) => style === 'points') ? 10 : 0,
     },
-    y: { label: yLabel, labelArrow: false, grid: true, nice: true, tickFormat: '~g', ...yScale },
+    y: { label: yLabel, labelArrow: false, grid: true, nice: true, tickFormat: tickText, ...yScale },
     marks: [Plot.frame({ stroke: PALE }), ...series.map((each) => markOf(each, colorOf(each)))],
   });
   const entries = new Map(
@@ -86,7 +89,7 @@ function drawBars(
     marginRight: 120,
     marginTop: 6,
     marginBottom: 42,
-    x: { label: xLabel, labelAnchor: 'center', labelArrow: false, grid: true, tickFormat: '~g', ticks: 6 },
+    x: { label: xLabel, labelAnchor: 'center', labelArrow: false, grid: true, tickFormat: tickText, ticks: 6 },
     y: { type: 'band', label: null, tickSize: 0, tickFormat: (i: number) => rows[i].name },
     marks: [
       Plot.barX(rows, { y, x: 'back', fill: PALE }),
@@ -216,7 +219,7 @@ export function drawSweep({ sweep = [], unit }: Audit): Drawing[] {
   return [
     drawChart(
       { title: 'Error against cost', xLabel: cost.label, yLabel: unit ? `Error (${unit})` : 'Error', series },
-      { type: 'log', ticks: 5 },
+      { type: 'log', ticks: 5, tickFormat: '~g' },
     ),
   ];
 }
