@@ -15,3 +15,13 @@ export const specArgument = {
 export function textOption(describe: string) {
   return { type: 'string', requiresArg: true, describe } as const;
 }
+
+export function numberOption(describe: string) {
+  return { type: 'number', requiresArg: true, describe } as const;
+}
+
+/** What the test vectors are made from. */
+export const vectorOptions = {
+  samples: textOption("A recording, instead of the spec's"),
+  seed: numberOption('For the noise and the call sizes'),
+};

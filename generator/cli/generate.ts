@@ -2,6 +2,14 @@ import { CheckError } from '../errors.ts';
 import { type Command, specArgument, textOption } from './command.ts';
 import { print, reporter } from './terminal.ts';
 
+const LISTED = 10;
+
+function staleMessage(out: string, changed: string[], removed: string[]): string {
+  const paths = [...changed, ...removed.map((path) => `${path} (left over)`)];
+  const more = paths.length > LISTED ? ` and ${paths.length - LISTED} more` : '';
+  return `${out} is stale: ${paths.slice(0, LISTED).join(', ')}${more}`;
+}
+
 export const generateCommand: Command = (parser) =>
   parser.command(
     'generate <spec>',
@@ -9,16 +17,30 @@ export const generateCommand: Command = (parser) =>
     (options) =>
       options.positional('spec', specArgument).options({
         out: { ...textOption('The folder to write to'), demandOption: true },
-        target: textOption("The core to tune for, instead of the spec's"),
+        target: textOption("The core to tune for, or a target file, instead of the spec's"),
+        node: textOption("For a network: write only this node's table"),
+        agent: { type: 'boolean', describe: 'Add the test agent for verify --port' },
+        layout: {
+          ...textOption('Arrange the files as a library of this kind'),
+          choices: ['flat', 'arduino', 'platformio', 'zephyr'] as const,
+        },
+        depfile: textOption('Write the dependencies to this file, for Make'),
         check: { type: 'boolean', describe: 'Write nothing; exit 1 if the folder is stale' },
+        json: { type: 'boolean', describe: 'Print the files and the dependencies as JSON' },
       }),
-    async ({ spec, out, target, check }) => {
+    async ({ spec, out, target, node, agent, layout, depfile, check, json }) => {
       const [{ load }, { generate }] = await Promise.all([
         import('../plan/project.ts'),
         import('../output/generate.ts'),
       ]);
-      const { files, changed } = await generate(await load(spec, { reporter }), { out, target, check });
-      if (check && changed.length > 0) throw new CheckError(`${out} is stale: ${changed.slice(0, 10).join(', ')}`);
-      print(changed.length === 0 ? `${out} is up to date` : `${out}: wrote ${changed.length} of ${files.size} files`);
+      const project = await load(spec, { reporter });
+      const result = await generate(project, { out, target, node, agent, layout, depfile, check, reporter });
+      const { files, changed, removed } = result;
+      const fresh = changed.length + removed.length === 0;
+      if (json) print(JSON.stringify({ name: project.plan.name, ...result, files: [...files.keys()] }, null, 2));
+      if (check && !fresh) throw new CheckError(staleMessage(out, changed, removed));
+      const leftovers = removed.length > 0 ? `, removed ${removed.length}` : '';
+      if (!json)
+        print(fresh ? `${out} is up to date` : `${out}: wrote ${changed.length} of ${files.size} files${leftovers}`);
     },
   );

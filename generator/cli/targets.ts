@@ -2,12 +2,18 @@ import type { Command } from './command.ts';
 import { columns, print } from './terminal.ts';
 
 export const targetsCommand: Command = (parser) =>
-  parser.command('targets', 'List the targets, and whether their tools are present', {}, async () => {
-    const { targets } = await import('../verify/tools.ts');
-    const rows = targets().map(({ name, description, missing, packages }) => [
-      name,
-      description,
-      missing.length === 0 ? 'ready' : `missing ${missing.join(', ')} (Debian: ${packages.join(' ')})`,
-    ]);
-    print(...columns(rows));
-  });
+  parser.command(
+    'targets [target]',
+    'List the targets, and whether their tools are present',
+    (options) => options.positional('target', { type: 'string', describe: 'Only this target, or target file' }),
+    async ({ target }) => {
+      const { targets } = await import('../verify/tools.ts');
+      const rows = targets(target === undefined ? undefined : [target]).map(
+        ({ name, description, missing, packages }) => {
+          const hint = packages.length > 0 ? ` (Debian: ${packages.join(' ')})` : '';
+          return [name, description, missing.length === 0 ? 'ready' : `missing ${missing.join(', ')}${hint}`];
+        },
+      );
+      print(...columns(rows));
+    },
+  );

@@ -1,5 +1,5 @@
 import { InputError } from '../errors.ts';
-import { type Command, specArgument, textOption } from './command.ts';
+import { type Command, numberOption, specArgument, textOption, vectorOptions } from './command.ts';
 import { columns, print, reporter } from './terminal.ts';
 
 export const verifyCommand: Command = (parser) =>
@@ -8,19 +8,31 @@ export const verifyCommand: Command = (parser) =>
     'Compare the C with the model, bit for bit',
     (options) =>
       options.positional('spec', specArgument).options({
-        target: textOption("A target or all, instead of the spec's"),
+        target: textOption("A target, a target file or all, instead of the spec's"),
         dir: textOption('Test the files generated into this folder'),
-        samples: textOption("A recording, instead of the spec's"),
-        seed: { type: 'number', requiresArg: true, describe: 'For the noise and the call sizes' },
-        timeout: { type: 'number', requiresArg: true, describe: 'Seconds of silence after which an image has hung' },
+        port: textOption('Test the firmware of the board on this serial port'),
+        baud: numberOption('The speed of the port; 115200 by default'),
+        node: textOption('For a network: the node that the board plays'),
+        ...vectorOptions,
+        timeout: numberOption('Seconds of silence after which an image or a board has hung'),
+        junit: textOption('Write the results to this file as JUnit XML'),
+        json: { type: 'boolean', describe: 'Print the results as JSON' },
       }),
-    async ({ spec, target, dir, samples, seed, timeout }) => {
-      if (seed !== undefined && !Number.isInteger(seed)) throw new InputError('--seed must be a whole number');
-      if (timeout !== undefined && !(timeout > 0)) throw new InputError('--timeout must be a number above 0');
+    async ({ spec, target, dir, port, baud, node, samples, seed, timeout, junit, json }) => {
       const [{ load }, { verify }] = await Promise.all([import('../plan/project.ts'), import('../verify/verify.ts')]);
-      const project = await load(spec, { reporter });
-      const { results } = await verify(project, { target, dir, samples, seed, timeoutSeconds: timeout, reporter });
-      print(...columns(results.map((result) => [result.target, result.status, result.message])));
+      if (junit === '') throw new InputError('--junit must name a file');
+      const options = { target, dir, port, baud, node, samples, seed, timeoutSeconds: timeout, reporter };
+      const verification = await verify(await load(spec, { reporter }), options);
+      const { results } = verification;
+      if (json) print(JSON.stringify(verification, null, 2));
+      else print(...columns(results.map((result) => [result.target, result.status, result.message])));
+      if (junit !== undefined) {
+        const [{ junitText }, { writeWhole }] = await Promise.all([
+          import('../verify/junit.ts'),
+          import('../output/write.ts'),
+        ]);
+        writeWhole(junit, junitText(verification));
+      }
       const bad = results.filter(({ status }) => status !== 'passed');
       if (bad.length > 0) process.exitCode = bad.every(({ status }) => status === 'missing-tool') ? 3 : 1;
     },

@@ -1,5 +1,5 @@
 /** The examples that ship with the package, as starting points. */
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { assetPath, readAsset } from '../assets.ts';
 import { InputError } from '../errors.ts';
@@ -30,5 +30,5 @@ export function init(example: string = DEFAULT_EXAMPLE, folder = '.'): string[] 
     .map((entry) => entry.name);
   const taken = names.find((name) => existsSync(join(folder, name)));
   if (taken) throw new InputError(`${join(folder, taken)}: already exists; choose another folder with --out`);
-  return writeFiles(folder, new Map(names.map((name) => [name, readAsset('examples', example, name)])));
+  return writeFiles(folder, new Map(names.map((name) => [name, readFileSync(assetPath('examples', example, name))])));
 }

@@ -1,34 +1,84 @@
 /** The `generate` command as a function. */
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import type { Files } from '../emit/common.ts';
 import { emit } from '../emit/emit.ts';
+import { forNode, nodeIndex } from '../emit/node.ts';
+import { InputError, type Reporter, silent } from '../errors.ts';
 import { analyse, assertSound } from '../plan/analyse.ts';
 import type { Project } from '../plan/project.ts';
-import { findTarget } from '../spec/targets.ts';
-import { staleFiles, writeFiles } from './write.ts';
+import { findTarget, type Target } from '../spec/targets.ts';
+import { depfileText } from './depfile.ts';
+import { type Changes, FolderUpdate } from './folder.ts';
+import { type Layout, layOut } from './layouts.ts';
+import { uninterrupted, writeWhole } from './write.ts';
 
 export interface GenerateOptions {
   /** The folder to write to. Without it, nothing is written. */
   out?: string;
   /** Overrides the plan's target. */
   target?: string;
-  /** Only find out which files are stale. */
+  /** For a network: the id of the one node whose table is wanted. */
+  node?: string;
+  /** Add the test agent that `verify` talks to on a board. */
+  agent?: boolean;
+  layout?: Layout;
+  /** Where to write the dependencies as a Make rule. It is written last and on every run, so it can serve as a stamp. */
+  depfile?: string;
+  /** Only find out what would change. */
   check?: boolean;
+  reporter?: Reporter;
 }
 
-export interface Generated {
+/** With `check`, the changes are those that would have been made. */
+export interface Generated extends Changes {
   files: Files;
-  /** The files that were written, or with `check` would have been. */
-  changed: string[];
+  /** The absolute paths of the spec, of every file that it names, and of the target's file. */
+  dependencies: string[];
+}
+
+function dependenciesOf({ dependencies, source }: Project, target: Target): string[] {
+  // The recording counts even where this design had no use for it.
+  const samples = (source?.spec as { input: { samples?: string } } | undefined)?.input.samples;
+  const further = [source && samples && resolve(source.folder, samples), target.file];
+  return [...new Set([...dependencies, ...further.flatMap((file) => (file && existsSync(file) ? [file] : []))])];
+}
+
+async function filesOf({ plan }: Project, target: Target, options: GenerateOptions): Promise<Files> {
+  const node = options.node === undefined ? undefined : nodeIndex(plan, options.node);
+  const all = emit(plan, target);
+  const design = plan.kind === 'network' && node !== undefined ? forNode(all, plan, target, node) : all;
+  const agent = options.agent ? await (await import('../board/agent.ts')).agentFiles(plan, target, node) : [];
+  return layOut(options.layout ?? 'flat', new Map([...design, ...agent]), plan, target);
+}
+
+/** The spec's own file comes first among the dependencies, where there is one. */
+function specFileOf({ source, dependencies }: Project): string | undefined {
+  return source && /\.(ya?ml|json)$/i.test(dependencies[0] ?? '') ? dependencies[0] : undefined;
 }
 
 /** Throws a CheckError, and writes nothing, if the design can overflow or misses `require.max-error`. */
-export async function generate(
-  { plan, saved }: Project,
-  { out, target, check }: GenerateOptions = {},
-): Promise<Generated> {
-  const resolved = findTarget(target ?? plan.target);
+export async function generate(project: Project, options: GenerateOptions = {}): Promise<Generated> {
+  const { plan, saved } = project;
+  const { out, depfile, check, reporter = silent } = options;
+  const target = findTarget(options.target ?? plan.target);
   assertSound(plan, saved ? await analyse(plan) : undefined);
-  const files = emit(plan, resolved);
-  if (out === undefined) return { files, changed: [] };
-  return { files, changed: check ? staleFiles(out, files) : writeFiles(out, files) };
+  const files = await filesOf(project, target, options);
+  const dependencies = dependenciesOf(project, target);
+  if (out === undefined) return { files, dependencies, changed: [], removed: [] };
+  if (out === '') throw new InputError('--out must name a folder');
+
+  const paths = [...files.keys()].map((path) => `${out.replace(/\/+$/, '')}/${path}`);
+  if (depfile !== undefined && [...dependencies, ...paths].some((path) => resolve(path) === resolve(depfile)))
+    throw new InputError(`--depfile: ${depfile} is one of the design's own files`);
+  const update = new FolderUpdate(out, { name: plan.name, spec: specFileOf(project), files });
+  if (!check) {
+    await uninterrupted(() => {
+      update.apply(reporter);
+      // A saved plan may be regenerated in place, and must not depend on itself.
+      const outputs = paths.filter((path) => !dependencies.includes(resolve(path)));
+      if (depfile !== undefined) writeWhole(depfile, depfileText([...outputs, depfile], dependencies));
+    });
+  }
+  return { files, dependencies, changed: update.changed, removed: update.removed };
 }

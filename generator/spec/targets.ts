@@ -1,23 +1,29 @@
-/** Targets: what the C is tuned for, and how to build and run it. Each is a folder with a `target.json`. */
+/**
+ * Targets: what the C is tuned for, and how to build and run it. A built-in one is a folder with a `target.json`; a
+ * user's own is a YAML or JSON file with the same keys.
+ */
 import { existsSync, readdirSync } from 'node:fs';
+import { basename, dirname, resolve } from 'node:path';
 import * as z from 'zod';
 import { assetPath, readAsset } from '../assets.ts';
 import { OptionError } from '../errors.ts';
 import { coreSchema } from '../kernels/core.ts';
-import { suggest } from './problems.ts';
+import { parseSpecText } from './document.ts';
+import { check, type Problem, suggest } from './problems.ts';
+import { readText } from './text.ts';
 
 const words = z.array(z.string());
 
 const toolchainSchema = z.strictObject({
-  compiler: z.string(),
+  compiler: z.string().min(1),
   /** For compiling and linking. */
-  flags: words,
+  flags: words.default([]),
   /** For verification only, such as sanitizers. */
   checkFlags: words.default([]),
   /** For linking a whole image. `{folder}` stands for the target's folder. */
   link: words.default([]),
   /** Start-up code and the functions of `targets/shared/board.h`, relative to the target's folder. */
-  sources: words,
+  sources: words.default([]),
   /** The command that runs `{image}`. It takes the vectors on standard input and answers on standard output. */
   run: words.min(1),
   /** Further arguments of `run` that log one line per instruction to `{trace}`. */
@@ -30,13 +36,13 @@ const toolchainSchema = z.strictObject({
   /** For QEMU's AVR core: the `objdump` to find the instructions with that `verify/avr-skips.ts` works around. */
   repairSkips: z.string().optional(),
   /** The binutils `size` program. */
-  size: z.string(),
+  size: z.string().default('size'),
   /** Debian packages that provide all of the above. */
   packages: words.default([]),
 });
 
 const targetSchema = z.strictObject({
-  description: z.string(),
+  description: z.string().default(''),
   core: coreSchema.prefault({}),
   /** The memory of the machine that runs the tests, in bytes. */
   flash: z.number().positive().optional(),
@@ -47,7 +53,17 @@ const targetSchema = z.strictObject({
 export interface Target extends z.output<typeof targetSchema> {
   name: string;
   folder: string;
+  /** The file that a user's own target was read from. */
+  file?: string;
 }
+
+/** Only the frame of a target file. Its keys are checked once those of the target it extends have been added. */
+const targetFileSchema = z.looseObject({
+  $schema: z.string().optional(),
+  extends: z.string().optional(),
+  core: z.looseObject({}).optional(),
+  toolchain: z.looseObject({}).optional(),
+});
 
 /** The target whose C is plain C99. It is checked with the host's tools. */
 export const PORTABLE = 'portable';
@@ -62,7 +78,57 @@ export function targetNames(): string[] {
   ];
 }
 
+const isTargetFile = (name: string): boolean => /\.(json|ya?ml)$/i.test(name);
+
+/** A target's name as it stands, or the absolute path of a target file that is named relative to `folder`. */
+export function locateTarget(name: string, folder: string): string {
+  return isTargetFile(name) ? resolve(folder, name) : name;
+}
+
+/** The toolchain with its paths made absolute, so that they keep their meaning in a target that extends this one. */
+function anchored({ toolchain, folder }: Target): Target['toolchain'] {
+  const shared = assetPath('targets', 'shared');
+  const fill = (word: string): string =>
+    word.replace(/\{(folder|shared)\}/g, (_, place) => (place === 'folder' ? folder : shared));
+  const program = (word: string): string => (/^\.\.?\//.test(word) ? resolve(folder, word) : fill(word));
+  return {
+    ...toolchain,
+    compiler: program(toolchain.compiler),
+    size: program(toolchain.size),
+    flags: toolchain.flags.map(fill),
+    link: toolchain.link.map(fill),
+    sources: toolchain.sources.map((source) => resolve(folder, fill(source))),
+    run: toolchain.run.map((word, at) => (at === 0 ? program(word) : fill(word))),
+  };
+}
+
+function readTargetFile(file: string): Target {
+  const document = parseSpecText(readText(file), file);
+  const problems: Problem[] = [];
+  const given = check(targetFileSchema, document.value, [], problems);
+  if (!given) throw document.refuse(problems);
+  const { $schema: _schema, extends: baseName, ...own } = given;
+  if (baseName !== undefined && !targetNames().includes(baseName)) {
+    const message = `unknown target "${baseName}"${suggest(baseName, targetNames())}`;
+    throw document.refuse([{ path: ['extends'], message }]);
+  }
+  const base = baseName === undefined ? undefined : findTarget(baseName);
+  const whole = base && {
+    flash: base.flash,
+    ram: base.ram,
+    ...own,
+    core: { ...base.core, ...own.core },
+    toolchain: { ...anchored(base), ...own.toolchain },
+  };
+  const checked = check(targetSchema, whole ?? own, [], problems);
+  if (!checked) throw document.refuse(problems);
+  const target = { ...checked, name: basename(file), folder: dirname(resolve(file)), file: resolve(file) };
+  return { ...target, toolchain: anchored(target) };
+}
+
+/** A built-in target by its name, or a user's own by the path of its file. */
 export function findTarget(name: string): Target {
+  if (isTargetFile(name)) return readTargetFile(name);
   if (name === PORTABLE)
     return { ...findTarget('host'), name, description: 'Plain C99 for any core; checked on the host' };
   const known = targetNames();

@@ -95,6 +95,11 @@ function valueAt(script: Script, reply: Buffer, offset: number): { label: string
   return found;
 }
 
+/** The name of the value that would have followed `reply`. */
+export function placeOf(script: Script, reply: Buffer): string {
+  return valueAt(script, reply, reply.length).label;
+}
+
 /** The first thing that went wrong in a run, if anything did. */
 export function judge(
   script: Script,

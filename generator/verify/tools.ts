@@ -41,8 +41,9 @@ export interface TargetStatus {
   packages: string[];
 }
 
-export function targets(): TargetStatus[] {
-  return targetNames().map((name) => {
+/** The built-in targets, or the ones named. */
+export function targets(names: readonly string[] = targetNames()): TargetStatus[] {
+  return names.map((name) => {
     const target = findTarget(name);
     return {
       name,

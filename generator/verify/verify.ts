@@ -1,12 +1,14 @@
 /** The `verify` command as a function: is the C equal to the model, bit for bit? */
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Line } from '../board/line.ts';
 import type { Files } from '../emit/common.ts';
 import { emit } from '../emit/emit.ts';
-import { CheckError, type Reporter, silent } from '../errors.ts';
+import { CheckError, InputError, type Reporter, silent } from '../errors.ts';
 import { countsOf } from '../kernels/model.ts';
 import { maxOf } from '../math/numbers.ts';
 import { witnessesOf } from '../plan/analyse.ts';
-import type { Plan } from '../plan/plan.ts';
+import { type Plan, planHash } from '../plan/plan.ts';
 import { type Project, samplesOf } from '../plan/project.ts';
 import { findTarget, PORTABLE, type Target, targetNames } from '../spec/targets.ts';
 import { readText } from '../spec/text.ts';
@@ -17,27 +19,45 @@ import { DEFAULT_SEED, standardVectors, type Vector, witnessVectors } from './ve
 import { DoesNotFit } from './workshop.ts';
 
 export interface VerifyOptions {
-  /** A target's name, or `all`; by default the plan's. */
+  /** A target's name or file, or `all`; by default the plan's. */
   target?: string;
   /** Test the files that were generated into this folder, rather than fresh ones. */
   dir?: string;
+  /** Test a board instead: the path of its serial port, or an open connection to it. */
+  port?: string | Line;
+  baud?: number;
+  /** For a network: the id of the node that the board plays. */
+  node?: string;
   /** A recording to use instead of the spec's `input.samples`. */
   samples?: string;
   seed?: number;
-  /** An image that sends nothing for this long has hung. */
+  /** An image or a board that sends nothing for this long has hung. */
   timeoutSeconds?: number;
   reporter?: Reporter;
 }
 
+type BoardFailure = 'stale-firmware' | 'no-answer' | 'disconnected';
+
 export interface TargetResult {
+  /** The target's name, or `board`. */
   target: string;
-  status: 'passed' | FailureKind | 'build-failed' | 'does-not-fit' | 'missing-tool';
+  status: 'passed' | FailureKind | BoardFailure | 'build-failed' | 'does-not-fit' | 'missing-tool';
   message: string;
   /** How many values were compared and found equal. */
   values: number;
+  /** How long the test took. */
+  seconds: number;
+  /** On a board with a timer hook: the mean per input sample, or for a network per snapshot. */
+  cyclesPerSample?: number;
+  /** On a board: how many requests had to be sent again. */
+  retries?: number;
 }
 
+export type Outcome = Omit<TargetResult, 'target' | 'seconds'>;
+
 export interface Verification {
+  name: string;
+  planHash: string;
   /** Every target was run, and passed. */
   passed: boolean;
   vectors: string[];
@@ -49,6 +69,7 @@ export async function vectorsFor(
   project: Project,
   { samples: file, seed = DEFAULT_SEED, reporter = silent }: VerifyOptions = {},
 ): Promise<Vector[]> {
+  if (!Number.isInteger(seed)) throw new InputError('--seed must be a whole number');
   const { plan } = project;
   const { signal } = plan.input;
   const witnesses = witnessVectors(await witnessesOf(plan));
@@ -63,7 +84,16 @@ export async function vectorsFor(
 
 function filesFor(plan: Plan, target: Target, dir?: string): Files {
   const fresh = emit(plan, target);
-  return dir === undefined ? fresh : new Map([...fresh.keys()].map((path) => [path, readText(join(dir, path))]));
+  if (dir === undefined) return fresh;
+  // A library layout keeps its C under src/, and a folder for one node lacks the tables of the others.
+  const code = existsSync(join(dir, 'src', `${plan.name}.h`)) ? join(dir, 'src') : dir;
+  const oneNode = plan.kind === 'network' && existsSync(join(code, `${plan.name}_node.h`));
+  return new Map(
+    [...fresh].map(([path, text]) => {
+      const file = join(/\.[ch]$/.test(path) ? code : dir, path);
+      return [path, oneNode && path.startsWith('nodes/') && !existsSync(file) ? text : readText(file)];
+    }),
+  );
 }
 
 async function verifyOn(
@@ -71,7 +101,7 @@ async function verifyOn(
   target: Target,
   vectors: readonly Vector[],
   options: VerifyOptions,
-): Promise<Omit<TargetResult, 'target'>> {
+): Promise<Outcome> {
   if (missingTools(target).length > 0)
     return { status: 'missing-tool', message: missingToolsMessage(target), values: 0 };
   const { dir, seed, timeoutSeconds } = options;
@@ -86,18 +116,40 @@ async function verifyOn(
   }
 }
 
+/** Timers in Node hold no more than some 24 days. */
+const LONGEST_TIMEOUT_SECONDS = 1e6;
+
+function checkOptions({ target, dir, port, baud, node, timeoutSeconds = 1 }: VerifyOptions): void {
+  if (!(timeoutSeconds > 0 && timeoutSeconds <= LONGEST_TIMEOUT_SECONDS))
+    throw new InputError(`--timeout must be a number above 0, up to ${LONGEST_TIMEOUT_SECONDS}`);
+  if (baud !== undefined && !(Number.isInteger(baud) && baud > 0 && baud < 2 ** 31))
+    throw new InputError('--baud must be a whole number above 0');
+  if (port === undefined && (baud ?? node) !== undefined) throw new InputError('--baud and --node need --port');
+  if (port !== undefined && (dir !== undefined || target === 'all'))
+    throw new InputError('--port tests the firmware on the board, so it does not go with --dir or --target all');
+}
+
 export async function verify(project: Project, options: VerifyOptions = {}): Promise<Verification> {
-  const { target = project.plan.target, reporter = silent } = options;
-  const targets = (target === 'all' ? targetNames().filter((name) => name !== PORTABLE) : [target]).map((name) =>
-    findTarget(name),
-  );
+  checkOptions(options);
+  const { plan } = project;
+  const { target = plan.target, port, reporter = silent } = options;
+  const names = target === 'all' ? targetNames().filter((name) => name !== PORTABLE) : [target];
+  const targets = port === undefined ? names.map((name) => findTarget(name)) : [];
   const vectors = await vectorsFor(project, options);
   const results: TargetResult[] = [];
-  for (const each of targets) {
-    reporter.progress(`verifying on ${each.name}`);
-    results.push({ target: each.name, ...(await verifyOn(project.plan, each, vectors, options)) });
+  const record = async (name: string, test: () => Promise<Outcome>): Promise<void> => {
+    reporter.progress(`verifying on ${name}`);
+    const start = performance.now();
+    results.push({ target: name, ...(await test()), seconds: Math.round(performance.now() - start) / 1000 });
+  };
+  for (const each of targets) await record(each.name, () => verifyOn(plan, each, vectors, options));
+  if (port !== undefined) {
+    const { verifyBoard } = await import('../board/verify-board.ts');
+    await record('board', () => verifyBoard(plan, port, vectors, options));
   }
   return {
+    name: plan.name,
+    planHash: planHash(plan),
     passed: results.every(({ status }) => status === 'passed'),
     vectors: vectors.map(({ name }) => name),
     results,

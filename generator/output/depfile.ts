@@ -1,0 +1,25 @@
+/** Dependency files, as Make reads them. */
+import { sep } from 'node:path';
+
+/**
+ * Make cannot quote every character. Those it cannot become the wildcard `?`, which it expands after parsing, so the
+ * rule still follows the file and no part of a name is ever read as Make's own syntax.
+ */
+function prerequisite(path: string): string {
+  const portable = path.replaceAll(sep, '/');
+  const drive = sep === '\\' ? (/^[A-Za-z]:/.exec(portable)?.[0] ?? '') : '';
+  const rest = portable
+    .slice(drive.length)
+    .replace(/[\p{Cc};=|\\*[\]]|[)& ]$|^~/gu, '?')
+    .replace(/[ #:]/g, '\\$&')
+    .replaceAll('$', '$$$$');
+  return drive + rest;
+}
+
+const target = (path: string): string => prerequisite(path).replaceAll('%', '\\%');
+
+/** Each input also gets an empty rule, so that deleting one makes the build regenerate, not stop. */
+export function depfileText(outputs: readonly string[], inputs: readonly string[]): string {
+  const rule = `${outputs.map(target).join(' ')}:${inputs.map((input) => ` \\\n  ${prerequisite(input)}`).join('')}\n`;
+  return [rule, ...inputs.map((input) => `${target(input)}:\n`)].join('\n');
+}
