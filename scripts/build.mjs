@@ -1,7 +1,7 @@
 // Bundles the library and the command into dist/. Loading a few bundled files instead of hundreds of modules is
 // what keeps `generate` quick enough for a build step.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
@@ -12,8 +12,22 @@ const BUNDLED = ['handlebars', 'yaml', 'zod', 'yargs', 'papaparse'];
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const dependencies = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
 
+/** The licence of every package that has code in the bundle. */
+function licences(inputs) {
+  const folders = new Set(inputs.flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []));
+  const notices = [...folders].map((folder) => {
+    const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
+    const file = readdirSync(folder).find((each) => /^(licen[cs]e|copying)/i.test(each));
+    if (!file) throw new Error(`${name} is bundled, but has no licence file to ship with it`);
+    return `${name} ${version} (${license})\n\n${readFileSync(`${folder}/${file}`, 'utf8').trim()}\n`;
+  });
+  return ['The JavaScript in this folder includes these packages.\n', ...new Set(notices.sort())].join(
+    `\n${'-'.repeat(80)}\n`,
+  );
+}
+
 rmSync('dist', { recursive: true, force: true });
-await build({
+const { metafile } = await build({
   entryPoints: { index: 'generator/index.ts', motegen: 'generator/cli/main.ts' },
   outdir: 'dist',
   bundle: true,
@@ -25,7 +39,11 @@ await build({
   banner: {
     js: "import { createRequire as requireAt } from 'node:module'; const require = requireAt(import.meta.url);",
   },
+  metafile: true,
   logLevel: 'warning',
 });
 chmodSync('dist/motegen.js', 0o755);
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licences(Object.keys(metafile.inputs)));
+const { jsonSchema } = await import('../dist/index.js');
+writeFileSync('dist/motegen.schema.json', `${JSON.stringify(await jsonSchema(), null, 2)}\n`);
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });

@@ -1,4 +1,5 @@
 // Prepares a checkout for `npm start` and `npm test`: npm packages, cross compilers, QEMU and a build.
+// The arguments `test` and `long` add the packages that only those tests need.
 // This script is not part of the installed package, which never installs system packages.
 import { spawnSync } from 'node:child_process';
 import { existsSync, statSync } from 'node:fs';
@@ -14,7 +15,7 @@ function compilerFinds(compiler, library) {
 }
 
 /** Debian package names, each with the check that shows it is usable. */
-const SYSTEM_PACKAGES = {
+const BASE_PACKAGES = {
   gcc: () => answers('gcc') && compilerFinds('gcc', 'libasan.so'),
   'libc6-dev': () => compilerFinds('gcc', 'libc.so') || (process.platform !== 'linux' && answers('gcc')),
   'g++': () => answers('g++'),
@@ -27,6 +28,22 @@ const SYSTEM_PACKAGES = {
   'gcc-avr': () => answers('avr-gcc'),
   'avr-libc': () => compilerFinds('avr-gcc', 'libc.a'),
 };
+
+const FURTHER_PACKAGES = {
+  test: {
+    git: () => answers('git'),
+    make: () => answers('make'),
+    cmake: () => answers('cmake'),
+    'ninja-build': () => answers('ninja'),
+    chromium: () => answers('chromium'),
+  },
+  long: {
+    'arduino-builder': () => spawnSync('arduino-builder', ['-version'], { stdio: 'ignore' }).status === 0,
+    'arduino-core-avr': () => existsSync('/usr/share/arduino/hardware/arduino/avr'),
+  },
+};
+
+const SYSTEM_PACKAGES = Object.assign(BASE_PACKAGES, ...process.argv.slice(2).map((group) => FURTHER_PACKAGES[group]));
 
 function run(command, ...args) {
   const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };

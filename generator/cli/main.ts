@@ -7,9 +7,18 @@ import { generateCommand } from './generate.ts';
 import { initCommand } from './init.ts';
 import { runCommand } from './run.ts';
 import { targetsCommand } from './targets.ts';
+import { vectorsCommand } from './vectors.ts';
 import { verifyCommand } from './verify.ts';
 
-const COMMANDS = [generateCommand, runCommand, verifyCommand, auditCommand, initCommand, targetsCommand];
+const COMMANDS = [
+  generateCommand,
+  runCommand,
+  verifyCommand,
+  vectorsCommand,
+  auditCommand,
+  initCommand,
+  targetsCommand,
+];
 
 // A reader such as `head` may close the pipe early, which is no failure of ours.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -1,0 +1,50 @@
+/** The JSON Schema of a spec, for editors. It is derived from the schemas that specs are checked with. */
+import * as z from 'zod';
+import { METHODS } from '../methods/registry.ts';
+import { specSchema } from '../spec/schema.ts';
+import { targetNames } from '../spec/targets.ts';
+
+type Schema = z.core.JSONSchema.BaseSchema;
+
+function converted(schema: z.ZodType): Schema {
+  const { $schema: _dialect, ...json } = z.toJSONSchema(schema, {
+    target: 'draft-7',
+    io: 'input',
+    unrepresentable: 'any',
+  });
+  return json;
+}
+
+/** Adds the key `type` to a method's options, or to each of their forms. */
+function stageSchema(type: string, options: Schema): Schema {
+  const forms = options.anyOf ?? options.oneOf;
+  if (forms) return { title: type, anyOf: forms.map((form) => stageSchema(type, form)) };
+  return {
+    title: type,
+    ...options,
+    type: 'object',
+    properties: { type: { type: 'string', const: type }, ...options.properties },
+    required: ['type', ...(options.required ?? [])],
+  };
+}
+
+/** Rules that span keys or need the data files are beyond a schema; `generate` checks those. */
+export async function jsonSchema(): Promise<Record<string, unknown>> {
+  const stages: Schema[] = [];
+  for (const [type, load] of Object.entries(METHODS))
+    stages.push(stageSchema(type, converted((await load()).method.options)));
+  const spec = converted(specSchema);
+  return {
+    $schema: 'http://json-schema.org/draft-07/schema#',
+    title: 'motegen spec',
+    ...spec,
+    properties: {
+      ...spec.properties,
+      stages: { ...(spec.properties?.stages as Schema), items: { anyOf: stages } },
+      target: {
+        description: 'The core to tune for, or the path of a target file',
+        anyOf: [{ enum: targetNames() }, { type: 'string', pattern: '\\.(json|ya?ml)$' }],
+      },
+    },
+  };
+}
