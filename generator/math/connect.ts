@@ -1,4 +1,5 @@
 /** Links from positions: each node's nearest neighbours, or all pairs within a radius. */
+import { OptionError } from '../errors.ts';
 import type { Edge, Point } from './graph.ts';
 import { maxOf, sum, times } from './numbers.ts';
 
@@ -25,7 +26,7 @@ function widestAxis(points: readonly number[][]): number {
 }
 
 /** Pairs with their distances. A sweep along one axis stops as soon as that axis alone puts a node out of reach. */
-function closePairs(positions: readonly Point[], geographic: boolean, rule: ConnectRule): Edge[] {
+function closePairs(positions: readonly Point[], geographic: boolean, rule: ConnectRule, most: number): Edge[] {
   const points = positions.map((point) => (geographic ? onSphere(point) : point));
   const distance = (a: number, b: number): number => {
     const chord = Math.hypot(...points[a].map((value, axis) => value - points[b][axis]));
@@ -59,13 +60,14 @@ function closePairs(positions: readonly Point[], geographic: boolean, rule: Conn
       const [low, high] = [Math.min(node, other), Math.max(node, other)];
       pairs.set(low * points.length + high, [low, high, length]);
     }
+    if (pairs.size > most) throw new OptionError('connect', `makes more links than the limit of ${most}`);
   });
   return [...pairs.values()].sort((a, b) => a[0] - b[0] || a[1] - b[1]);
 }
 
 /** Two nodes are linked if either chooses the other. A Gaussian weight is exp(-d² / 2σ²), but at least 1e-6. */
-export function connect(positions: readonly Point[], geographic: boolean, rule: ConnectRule): Edge[] {
-  const pairs = closePairs(positions, geographic, rule);
+export function connect(positions: readonly Point[], geographic: boolean, rule: ConnectRule, most = Infinity): Edge[] {
+  const pairs = closePairs(positions, geographic, rule, most);
   const sigma = rule.sigma ?? sum(pairs.map((pair) => pair[2])) / pairs.length;
   const weigh = (length: number): number =>
     rule.weights === 'unit' || length === 0 ? 1 : Math.max(1e-6, Math.exp(-((length / sigma) ** 2) / 2));

@@ -1,11 +1,12 @@
 /** Builds the graph that a spec's `network` describes. */
 import { InputError, OptionError, type Reporter } from '../errors.ts';
 import { connect } from '../math/connect.ts';
-import type { Edge, Graph, Point } from '../math/graph.ts';
+import type { Edge, Graph } from '../math/graph.ts';
+import { counted, isNumber, listed, quoted } from './cells.ts';
+import { LIMITS } from './limits.ts';
+import { type Link, type Links, readLinks } from './links.ts';
+import { type Nodes, readNodes } from './nodes.ts';
 import type { NetworkSpec } from './schema.ts';
-import { numberAt, readTable, type Table } from './table.ts';
-
-type Nodes = Pick<Graph, 'ids' | 'positions' | 'geographic'>;
 
 interface Arc {
   source: number;
@@ -14,83 +15,102 @@ interface Arc {
   line: number;
 }
 
-function columnOf(table: Table, name: string): number {
-  return table.header.findIndex((heading) => heading.toLowerCase() === name);
-}
-
-function requireColumn(table: Table, name: string): number {
-  const column = columnOf(table, name);
-  if (column < 0) throw new InputError(`${table.file}:1: there is no "${name}" column`);
-  return column;
-}
-
-function readNodes(file: string): Nodes {
-  const table = readTable(file);
-  const id = requireColumn(table, 'id');
-  const seen = new Set<string>();
-  for (const { cells, line } of table.rows) {
-    if (seen.has(cells[id])) throw new InputError(`${file}:${line}: node "${cells[id]}" is listed twice`);
-    seen.add(cells[id]);
-  }
-  const geographic = columnOf(table, 'lat') >= 0;
-  if (!geographic && columnOf(table, 'x') < 0) return { ids: [...seen] };
-  const [x, y] = (geographic ? ['lon', 'lat'] : ['x', 'y']).map((name) => requireColumn(table, name));
-  const positions = table.rows.map((row): Point => [numberAt(file, row, x), numberAt(file, row, y)]);
-  return { ids: [...seen], positions, geographic };
-}
-
-/** Without a node list, `ids` starts empty and gains nodes in the order the edges name them. */
-function readArcs(file: string, ids: string[], reporter: Reporter): Arc[] {
-  const table = readTable(file);
-  const ends = [requireColumn(table, 'source'), requireColumn(table, 'target')];
-  const weights = columnOf(table, 'weight');
-  const closed = ids.length > 0;
-  const indices = new Map(ids.map((id, index) => [id, index]));
-  const arcs = table.rows.map((row): Arc => {
-    const [source, target] = ends.map((column) => {
-      const id = row.cells[column] ?? '';
-      if (id === '') throw new InputError(`${file}:${row.line}: a link needs two ends`);
-      if (closed && !indices.has(id)) throw new InputError(`${file}:${row.line}: node "${id}" is not in the node list`);
-      const index = indices.get(id) ?? ids.push(id) - 1;
-      indices.set(id, index);
-      return index;
-    });
-    const weight = weights < 0 ? 1 : numberAt(file, row, weights);
-    if (weight < 0) throw new InputError(`${file}:${row.line}: the weight ${weight} is negative`);
-    return { source, target, weight, line: row.line };
+/** Leaves out the lines that, given the rest of the network, are comments. An unknown header must not pass as a link. */
+function realLinks(file: string, links: Link[], listedIds: string[] | undefined, reporter: Reporter): Link[] {
+  const known = new Set(
+    listedIds ?? links.flatMap((link) => (link.doubtful ? [link.target] : [link.source, link.target])),
+  );
+  const allDoubtful = links.every((link) => link.doubtful);
+  const kept = links.filter(({ doubtful, source, line }) => {
+    if (!doubtful || allDoubtful || known.has(source)) return true;
+    reporter.warn(`${file}:${line}: the line is taken as a comment; if ${quoted(source)} is an id, quote it`);
+    return false;
   });
-  const kept = arcs.filter((arc) => arc.source !== arc.target && arc.weight > 0);
-  if (kept.length < arcs.length)
-    reporter.warn(`${file}: ${arcs.length - kept.length} self-loops or zero weights left out`);
-  return kept;
+  const [first, ...rest] = kept;
+  const isNumbered = ({ source, target }: Link): boolean => isNumber(source) || isNumber(target);
+  if (listedIds || rest.length === 0 || isNumbered(first) || !rest.every(isNumbered)) return kept;
+  throw new InputError(
+    `${file}:${first.line}: ${listed([first.source, first.target])} are not nodes like the rest; a header reads source,target`,
+  );
+}
+
+/** Without a node list, nodes are numbered in the order that the file names them. */
+function toArcs(file: string, { links, matrix }: Links, nodes: Nodes | undefined, reporter: Reporter) {
+  const ids = nodes?.ids ?? matrix?.ids ?? [];
+  if (matrix && !matrix.labelled && matrix.ids.length !== ids.length) {
+    throw new InputError(`${file}: the matrix has ${matrix.ids.length} rows, but there are ${ids.length} nodes`);
+  }
+  const indices = new Map((matrix && !matrix.labelled ? matrix.ids : ids).map((id, index) => [id, index]));
+  const unknown = new Map<string, number>();
+  const indexOf = (id: string, line: number): number => {
+    if (!indices.has(id) && nodes && !unknown.has(id)) unknown.set(id, line);
+    if (!indices.has(id) && !nodes) indices.set(id, ids.push(id) - 1);
+    if (ids.length > LIMITS.nodes)
+      throw new InputError(`${file}:${line}: more nodes than the limit of ${LIMITS.nodes}`);
+    return indices.get(id) ?? -1;
+  };
+  const arcs = (matrix ? links : realLinks(file, links, nodes?.ids, reporter)).map(
+    ({ source, target, weight, line }): Arc => ({
+      source: indexOf(source, line),
+      target: indexOf(target, line),
+      weight,
+      line,
+    }),
+  );
+  const [line] = unknown.values();
+  if (unknown.size > 0)
+    throw new InputError(`${file}:${line}: the node list does not have ${listed([...unknown.keys()])}`);
+  return { ids, arcs };
 }
 
 const MERGE = { average: (a: number, b: number) => (a + b) / 2, max: Math.max, min: Math.min };
 
-function toEdges(file: string, arcs: Arc[], ids: string[], spec: NetworkSpec, keepArcs: boolean): Edge[] {
+interface Directions {
+  /** A link that is given in one direction has no weight in the other. */
+  explicit: boolean;
+  symmetrize: NetworkSpec['symmetrize'];
+  keepArcs: boolean;
+}
+
+function toEdges(file: string, arcs: Arc[], ids: string[], rule: Directions, reporter: Reporter): Edge[] {
   const key = (source: number, target: number): number => source * ids.length + target;
   const byEnds = new Map<number, Arc>();
-  const refuse = (arc: Arc, why: string): never => {
-    throw new InputError(`${file}:${arc.line}: the link from "${ids[arc.source]}" to "${ids[arc.target]}" ${why}`);
+  const refuse = ({ line, source, target }: Arc, why: string): never => {
+    throw new InputError(`${file}:${line}: the link from ${quoted(ids[source])} to ${quoted(ids[target])} ${why}`);
+  };
+  const odd = new Map<string, { count: number; line: number }>();
+  const leaveOut = (what: string, { line }: Arc): void => {
+    odd.set(what, { count: (odd.get(what)?.count ?? 0) + 1, line: odd.get(what)?.line ?? line });
   };
   for (const arc of arcs) {
     const earlier = byEnds.get(key(arc.source, arc.target));
-    if (earlier && earlier.weight !== arc.weight) refuse(arc, `has another weight on line ${earlier.line}`);
-    byEnds.set(key(arc.source, arc.target), earlier ?? arc);
+    if (arc.source === arc.target) leaveOut('self-loop', arc);
+    else if (!earlier) byEnds.set(key(arc.source, arc.target), arc);
+    else if (earlier.weight === arc.weight) leaveOut('repeated link', arc);
+    else refuse(arc, `has another weight on line ${earlier.line}`);
   }
   const edges: Edge[] = [];
+  const single: Arc[] = [];
   for (const arc of byEnds.values()) {
     const { source, target, weight } = arc;
     const reverse = byEnds.get(key(target, source));
-    if (keepArcs) edges.push([source, target, weight]);
-    if (keepArcs || (reverse && source > target)) continue;
-    const back = reverse?.weight ?? (spec.directed ? 0 : weight);
-    if (back !== weight && !spec.symmetrize) {
+    if (weight === 0) leaveOut('zero weight', arc);
+    else if (rule.keepArcs) edges.push([source, target, weight]);
+    else if (!reverse) single.push(arc);
+    if (rule.keepArcs || (reverse && source > target)) continue;
+    const back = reverse?.weight ?? (rule.explicit ? 0 : weight);
+    if (back !== weight && !rule.symmetrize) {
       const fault = reverse ? `has another weight in reverse, on line ${reverse.line}` : 'is one-way';
       refuse(arc, `${fault}; set network.symmetrize to average, max or min`);
     }
-    const merged = MERGE[spec.symmetrize ?? 'max'](weight, back);
+    const merged = MERGE[rule.symmetrize ?? 'max'](weight, back);
     if (merged > 0) edges.push([Math.min(source, target), Math.max(source, target), merged]);
+  }
+  if (edges.length > LIMITS.edges) throw new InputError(`${file}: more links than the limit of ${LIMITS.edges}`);
+  for (const [what, { count, line }] of odd) reporter.warn(`${file}:${line}: ${counted(count, what)} left out`);
+  if (!rule.explicit && single.length > 0 && single.length < edges.length) {
+    const mixed = `of ${edges.length} links, ${single.length} are listed in one direction only and are taken as two-way`;
+    reporter.warn(`${file}:${single[0].line}: ${mixed}; set network.directed if they are not`);
   }
   return edges.sort((a, b) => a[0] - b[0] || a[1] - b[1]);
 }
@@ -103,19 +123,26 @@ export interface GraphRequest {
   arcs?: boolean;
 }
 
-export function readGraph(spec: NetworkSpec, { locate, reporter, arcs = false }: GraphRequest): Graph {
-  if ((spec.edges === undefined) === (spec.connect === undefined)) throw new OptionError([], 'give edges or connect');
-  const nodes: Nodes = spec.nodes === undefined ? { ids: [] } : readNodes(locate(spec.nodes));
-  const directed = arcs && spec.directed && !spec.symmetrize && spec.edges !== undefined;
-  let edges: Edge[] = [];
-  if (spec.edges !== undefined) {
-    const file = locate(spec.edges);
-    edges = toEdges(file, readArcs(file, nodes.ids, reporter), nodes.ids, spec, directed);
-  } else if (!nodes.positions) {
-    throw new OptionError('connect', 'needs a nodes file with x,y or lat,lon columns');
-  } else if (spec.connect && nodes.ids.length > 0) {
-    edges = connect(nodes.positions, nodes.geographic ?? false, spec.connect);
+export function readGraph(spec: NetworkSpec, { locate, reporter, arcs: wanted = false }: GraphRequest): Graph {
+  const { laplacian, symmetrize } = spec;
+  if ([spec.edges, spec.adjacency, spec.connect].filter((given) => given !== undefined).length !== 1) {
+    throw new OptionError([], 'give one of edges, adjacency and connect');
   }
-  if (nodes.ids.length === 0) throw new OptionError([], 'the network has no nodes');
-  return { ...nodes, edges, laplacian: spec.laplacian, ...(directed ? { directed } : {}) };
+  const nodeFile = spec.nodes === undefined ? undefined : locate(spec.nodes);
+  if (spec.connect) {
+    const nodes = nodeFile === undefined ? undefined : readNodes(nodeFile, () => false, reporter);
+    if (!nodes?.positions) throw new OptionError('connect', 'needs a nodes file with x,y or lat,lon columns');
+    const edges = connect(nodes.positions, nodes.geographic ?? false, spec.connect, LIMITS.edges);
+    return { ...nodes, edges, laplacian };
+  }
+  const file = locate(spec.edges ?? spec.adjacency ?? '');
+  const found = readLinks(file, { matrix: spec.adjacency !== undefined, weight: spec.weight }, reporter);
+  const isLinked = (id: string): boolean => found.links.some((link) => link.source === id || link.target === id);
+  const nodes = nodeFile === undefined ? undefined : readNodes(nodeFile, isLinked, reporter);
+  const { ids, arcs } = toArcs(file, found, nodes, reporter);
+  if (ids.length === 0) throw new InputError(`${file}: the file lists no links`);
+  const keepArcs = wanted && spec.directed && !symmetrize;
+  const explicit = spec.directed || found.matrix !== undefined;
+  const edges = toEdges(file, arcs, ids, { explicit, symmetrize, keepArcs }, reporter);
+  return { ...nodes, ids, edges, laplacian, ...(keepArcs && { directed: true }) };
 }

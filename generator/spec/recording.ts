@@ -1,4 +1,6 @@
 /** What the readers of recordings have in common. */
+import { InputError, type Reporter } from '../errors.ts';
+import { listed } from './cells.ts';
 import type { Reading } from './schema.ts';
 
 export interface SampleLayout extends Reading {
@@ -23,5 +25,23 @@ export interface Piece {
 export interface Recording {
   /** What messages call each word, such as `column "ecg"`. */
   names: string[];
+  /** The nodes that the file does not have at all. It is complete when the first piece is given. */
+  absent?: Set<number>;
   pieces: Iterable<Piece>;
+}
+
+/** Names the nodes that have no readings, and the readings that have no node. */
+export function checkNodes(
+  { absent, surplus, place }: { absent: string[]; surplus: string[]; place: string },
+  layout: SampleLayout,
+  reporter: Reporter,
+): void {
+  const unknown = `${listed(surplus)} ${surplus.length === 1 ? 'is' : 'are'} not in the network`;
+  const without = `no readings for ${absent.length === 1 ? 'node' : 'nodes'} ${listed(absent)}`;
+  if (absent.length > 0 && layout.absent !== 'mean') {
+    const fix = 'take them out of the network, or set input.absent: mean';
+    throw new InputError(`${place}: ${without}; ${surplus.length > 0 ? `${unknown}; ` : ''}${fix}`);
+  }
+  if (absent.length > 0) reporter.warn(`${place}: ${without}; they take the mean of the other nodes`);
+  if (surplus.length > 0) reporter.warn(`${place}: ${unknown} and left out`);
 }

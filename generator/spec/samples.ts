@@ -1,8 +1,10 @@
 /** Recordings: one value per word per sample, in physical units, with gaps filled. */
 import { InputError, type Reporter } from '../errors.ts';
 import { ByteReader } from './bytes.ts';
-import type { SampleLayout } from './recording.ts';
-import { isNumber, numberAt, readTable, type Table } from './table.ts';
+import { counted } from './cells.ts';
+import { LIMITS } from './limits.ts';
+import type { Piece, Recording, SampleLayout } from './recording.ts';
+import { tableRecording } from './table-recording.ts';
 import { isWav } from './wav.ts';
 import { wavRecording } from './wav-recording.ts';
 
@@ -17,57 +19,110 @@ export interface Samples {
   gaps?: number[];
 }
 
-const GAP = /^(|nan|na)$/i;
+/** Counts one kind of oddity, and keeps the place of the first. */
+class Tally {
+  count = 0;
+  first = '';
 
-function chooseColumns(table: Table, layout: SampleLayout, time: number): number[] {
-  const names = layout.ids ?? (layout.column === undefined ? undefined : [layout.column].flat());
-  if (names) {
-    const absent = names.filter((name) => !table.header.includes(name));
-    if (absent.length > 0) throw new InputError(`${table.file}:1: no column for ${absent.join(', ')}`);
+  add(place: () => string): void {
+    if (this.count++ === 0) this.first = place();
   }
-  const columns =
-    names?.map((name) => table.header.indexOf(name)) ?? [...table.header.keys()].filter((c) => c !== time);
-  if (columns.length === layout.width) return columns;
-  throw new InputError(`${table.file}:1: ${layout.width} columns are needed, not ${columns.length}; set input.column`);
 }
 
-/** A gap holds the last value; gaps before a column's first value take that value. */
-export function readSamples(file: string, layout: SampleLayout, reporter: Reporter): Samples {
-  const source = new ByteReader(file);
+/** Holds pieces back until every word has had a value, and writes those first values to `firsts`. */
+function* afterFirstValues(file: string, recording: Recording, firsts: number[]): Generator<Piece> {
+  const { names, absent, pieces } = recording;
+  const waiting: Piece[] = [];
+  let [lacking, held] = [0, 0];
+  for (const piece of pieces) {
+    waiting.push(piece);
+    if (lacking >= 0) {
+      piece.values.forEach((value, at) => {
+        if (Number.isNaN(firsts[at % names.length])) firsts[at % names.length] = value;
+      });
+      lacking = firsts.findIndex((value, word) => Number.isNaN(value) && !absent?.has(word));
+      held += piece.values.length;
+    }
+    if (lacking < 0) yield* waiting.splice(0);
+    else if (held > LIMITS.waitingValues)
+      throw new InputError(`${file}: ${names[lacking]} has no value among the first ${held} readings`);
+  }
+  if (lacking >= 0)
+    throw new InputError(`${file}: ${held > 0 ? `${names[lacking]} holds no value` : 'the file holds no samples'}`);
+}
+
+/** A gap holds the last value; gaps before a word's first value take that value. */
+function* fillGaps(file: string, recording: Recording, layout: SampleLayout, reporter: Reporter): Generator<Samples> {
+  const { names, absent = new Set() } = recording;
+  const { width, range } = layout;
+  const last = names.map(() => NaN);
+  const [held, outside] = [new Tally(), new Tally()];
+  let total = 0;
+  for (const { values, times, lines } of afterFirstValues(file, recording, last)) {
+    const gaps: number[] = [];
+    let at = 0;
+    const sample = (): number => Math.floor(at / width);
+    const place = (): string =>
+      `${lines ? `line ${lines[sample()]}` : `sample ${total / width + sample()}`}, ${names[at % width]}`;
+    for (; at < values.length; at++) {
+      const word = at % width;
+      if (!Number.isNaN(values[at])) {
+        last[word] = values[at];
+        if (last[word] < range[0] || last[word] > range[1]) outside.add(place);
+      } else {
+        gaps.push(at);
+        values[at] = last[word];
+        if (!absent.has(word)) held.add(place);
+        if (held.count > 0 && layout.gaps === 'error') {
+          const where = lines ? `${file}:${lines[sample()]}: a gap in ${names[word]}` : `${file}: a gap at ${place()}`;
+          throw new InputError(`${where}, and input.gaps is error`);
+        }
+      }
+      if (word === width - 1 && absent.size > 0) {
+        const present = last.filter((_, other) => !absent.has(other));
+        const mean = present.reduce((sum, value) => sum + value, 0) / present.length;
+        for (const other of absent) if (Number.isNaN(last[other])) values[at - word + other] = mean;
+      }
+    }
+    total += values.length;
+    if (values.length > 0) yield { values, times, gaps };
+  }
+  const report = ({ count, first }: Tally, noun: string, fate: string): void => {
+    if (count > 0)
+      reporter.warn(`${file}: ${counted(count, noun)} ${fate} (of ${total} values; the first at ${first})`);
+  };
+  report(held, 'gap', 'filled by holding the last value');
+  report(outside, 'value', `outside input.range [${range.join(', ')}], clamped`);
+}
+
+/** A recording a piece at a time, in memory that does not grow with it. Warnings come after the last piece. */
+export function* streamSamples(
+  file: string,
+  layout: SampleLayout,
+  reporter: Reporter,
+  limit?: number,
+): Generator<Samples> {
+  const source = new ByteReader(file, limit);
   try {
-    if (isWav(source)) return { values: [...wavRecording(source, layout, reporter).pieces].flatMap((p) => p.values) };
+    const recording = (isWav(source) ? wavRecording : tableRecording)(source, layout, reporter);
+    yield* fillGaps(file, recording, layout, reporter);
   } finally {
     source.close();
   }
-  const table = readTable(file);
-  const filled: number[] = [];
-  if (table.header.every(isNumber) && !layout.ids) {
-    table.rows.unshift({ line: 1, cells: table.header });
-  }
-  const time = table.header.findIndex((name) => name.toLowerCase() === 'time');
-  const columns = chooseColumns(table, layout, time);
-  const markers = [layout.missing ?? []].flat();
-  const isGap = (cell = ''): boolean => GAP.test(cell) || markers.includes(cell);
+}
 
-  const last = columns.map((column) => {
-    const first = table.rows.find((row) => !isGap(row.cells[column]));
-    if (!first) throw new InputError(`${file}: column "${table.header[column]}" holds no value`);
-    return numberAt(file, first, column);
-  });
-  const values: number[] = [];
-  let [gaps, outside] = [0, 0];
-  for (const row of table.rows) {
-    columns.forEach((column, word) => {
-      if (!isGap(row.cells[column])) {
-        last[word] = numberAt(file, row, column);
-        outside += Number(last[word] < layout.range[0] || last[word] > layout.range[1]);
-      } else if (layout.gaps === 'error') {
-        throw new InputError(`${file}:${row.line}: a gap in column "${table.header[column]}"`);
-      } else gaps = filled.push(values.length);
-      values.push(last[word]);
-    });
+/** A whole recording. */
+export function readSamples(file: string, layout: SampleLayout, reporter: Reporter): Samples {
+  const [values, times, gaps]: [number[], string[], number[]] = [[], [], []];
+  for (const piece of streamSamples(file, layout, reporter, LIMITS.recordingBytes)) {
+    if (values.length + piece.values.length > LIMITS.recordingValues) {
+      throw new InputError(
+        `${file}: more values than the limit of ${LIMITS.recordingValues}; only run takes any length`,
+      );
+    }
+    for (const gap of piece.gaps ?? []) gaps.push(values.length + gap);
+    for (const value of piece.values) values.push(value);
+    for (const time of piece.times ?? []) times.push(time);
   }
-  if (gaps > 0) reporter.warn(`${file}: ${gaps} gaps hold the last value`);
-  if (outside > 0) reporter.warn(`${file}: ${outside} values lie outside input.range and are clamped`);
-  return { values, gaps: filled, times: time < 0 ? undefined : table.rows.map((row) => row.cells[time]) };
+  return { values, times: times.length > 0 ? times : undefined, gaps };
 }

@@ -19,6 +19,16 @@ export const readingSchema = z.strictObject({
     .union([label, z.array(label).min(1)])
     .optional()
     .describe('The column or columns that hold the samples'),
+  'time-column': label.optional().describe('The column of times, if its heading does not show it'),
+  'id-column': label.optional().describe('With one reading per line, the column that names the node'),
+  header: z
+    .literal(false)
+    .optional()
+    .describe("false: the first row is data, and a network's columns follow its nodes"),
+  absent: z
+    .enum(['error', 'mean'])
+    .optional()
+    .describe('For a node with no readings; mean gives it that of the others'),
   missing: z
     .union([label, z.array(label)])
     .optional()
@@ -61,6 +71,8 @@ export const requireSchema = z.strictObject({
 export const networkSchema = z.strictObject({
   nodes: path.optional().describe('id, optionally with x,y or lat,lon'),
   edges: path.optional().describe('source,target[,weight]'),
+  adjacency: path.optional().describe('A square matrix of weights, instead of edges'),
+  weight: label.optional().describe('The column of edges that holds the weights, or none'),
   connect: z
     .strictObject({
       nearest: wholeNumber(1, 1000).optional(),

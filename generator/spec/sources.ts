@@ -1,11 +1,12 @@
 /** The files that one spec reads. Each is read once, and all are listed so that a build can depend on them. */
+import { existsSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
 import { OptionError, type Reporter } from '../errors.ts';
 import type { Graph } from '../math/graph.ts';
 import { readGraph } from './network.ts';
+import { readNumberRows, readNumbers } from './numbers.ts';
 import { readSamples, type SampleLayout, type Samples } from './samples.ts';
 import type { NetworkSpec } from './schema.ts';
-import { readNumberRows, readNumbers } from './table.ts';
 
 export class Sources {
   /** Absolute paths, in the order they were first read. */
@@ -21,11 +22,16 @@ export class Sources {
   }
 
   numbers(source: string | number[]): number[] {
-    return typeof source === 'string' ? readNumbers(this.locate(source)) : source;
+    return typeof source === 'string'
+      ? this.once(['list', source], () => readNumbers(this.locate(source), this.reporter))
+      : source;
   }
 
   rows(source: string | number[][]): number[][] {
-    const rows = typeof source === 'string' ? readNumberRows(this.locate(source)) : source;
+    const rows =
+      typeof source === 'string'
+        ? this.once(['rows', source], () => readNumberRows(this.locate(source), this.reporter))
+        : source;
     const ragged = rows.findIndex((row) => row.length !== rows[0].length);
     if (ragged < 0) return rows;
     throw new OptionError(
@@ -44,7 +50,9 @@ export class Sources {
   }
 
   private locate(path: string): string {
-    const file = isAbsolute(path) ? path : join(this.folder, path);
+    const inFolder = (name: string): string => (isAbsolute(name) ? name : join(this.folder, name));
+    // A spec written on Windows may have backslashes between its folders.
+    const file = [path, path.replaceAll('\\', '/')].map(inFolder).find((name) => existsSync(name)) ?? inFolder(path);
     this.files.add(resolve(file));
     return file;
   }

@@ -1,49 +1,252 @@
-/** Delimited text as rows of cells, each row with its line number. */
-import Papa from 'papaparse';
-import { InputError } from '../errors.ts';
-import { readText } from './text.ts';
+/** The one reader of tables. It finds the separator and the header in a file's first lines, then streams the rows. */
+import { InputError, type Reporter } from '../errors.ts';
+import type { ByteReader } from './bytes.ts';
+import { counted, isNumber, isWord, Numerals, quoted } from './cells.ts';
+import {
+  COMMENT,
+  commonest,
+  type DialectHints,
+  filledWidth,
+  findSeparator,
+  laterHalf,
+  type Separator,
+  splitCells,
+} from './dialect.ts';
+import { LIMITS } from './limits.ts';
+import { lineBatches } from './text.ts';
 
 export interface Row {
   line: number;
   cells: string[];
+  /** The line starts as a comment does but has the shape of a row, as with the id #3. Readers decide which it is. */
+  doubtful?: boolean;
+  /** The empty rows just before this one. */
+  emptyBefore: number;
 }
 
-export interface Table {
-  file: string;
-  header: string[];
-  rows: Row[];
+export interface TableHints extends Pick<DialectHints, 'several'> {
+  /** Whether these cells are headings that the reader knows. */
+  isHeader?(cells: string[]): boolean;
+  /** The first row is data, whatever it looks like. */
+  headerless?: boolean;
+  /** Rows may differ in length. */
+  ragged?: boolean;
 }
 
-const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+const HEAD_LINES = 200;
+const HEAD_CHARACTERS = 1 << 20;
+const MAX_QUOTED_LINES = 100;
 
-export function isNumber(cell: string): boolean {
-  return NUMBER.test(cell) && Number.isFinite(Number(cell));
+type Line = Row & { text: string; comment: boolean };
+
+/** Enough lines to judge a file by. Comments and empty lines do not count, up to a point. */
+function takeHead(batches: Iterator<string[]>): { taken: string[]; head: string[] } {
+  const taken: string[] = [];
+  const head: string[] = [];
+  let [rows, size] = [0, 0];
+  const enough = (): boolean => rows >= HEAD_LINES || size >= (rows < 4 ? 8 : 1) * HEAD_CHARACTERS;
+  while (!enough()) {
+    const { done, value } = batches.next();
+    if (done) break;
+    for (const line of value) {
+      taken.push(line);
+      if (enough()) continue;
+      head.push(line);
+      size += line.length + 16;
+      rows += line.trim() === '' || /^\s*(#|%|\/\/)(\s|$)/.test(line) ? 0 : 1;
+    }
+  }
+  return { taken, head };
 }
 
-export function numberAt(file: string, row: Row, column: number): number {
-  const cell = row.cells[column] ?? '';
-  if (!isNumber(cell)) throw new InputError(`${file}:${row.line}: "${cell}" in column ${column + 1} is not a number`);
-  return Number(cell);
+/** Turns lines into records. It keeps its place, so that lines may come in batches. */
+function recordReader(file: string, separator: Separator): (lines: readonly string[], last?: boolean) => Line[] {
+  let [number, emptyBefore, openLines] = [0, 0, 0];
+  let open = '';
+  return (lines, last) => {
+    const records: Line[] = [];
+    for (const next of lines) {
+      const line = ++number - openLines;
+      const text = openLines > 0 ? `${open}\n${next}` : next;
+      const comment = COMMENT.test(text);
+      const cells = splitCells(text, separator);
+      if (typeof cells === 'string' && comment) continue;
+      if (cells === 'stray') throw new InputError(`${file}:${line}: text follows the closing quote of a cell`);
+      [open, openLines] = cells === 'open' ? [text, openLines + 1] : ['', 0];
+      if (openLines > MAX_QUOTED_LINES || open.length > LIMITS.lineLength) break;
+      if (cells === 'open') continue;
+      if (cells.length > LIMITS.columns) {
+        throw new InputError(`${file}:${line}: more cells than the limit of ${LIMITS.columns} in one line`);
+      }
+      // One quoted empty cell is how pandas writes a gap in a single column.
+      if (filledWidth(cells) === 0 && text !== '""') emptyBefore++;
+      else if (line > 1 || !/^"?sep=./i.test(text)) {
+        records.push({ line, cells, emptyBefore, text, comment });
+        emptyBefore = 0;
+      }
+    }
+    if (openLines > (last ? 0 : MAX_QUOTED_LINES) || open.length > LIMITS.lineLength) {
+      throw new InputError(`${file}:${number - openLines + 1}: a quote is opened and never closed`);
+    }
+    return records;
+  };
 }
 
-function readRows(file: string): Row[] {
-  const { data } = Papa.parse<string[]>(readText(file).trimEnd(), { delimiter: ',' });
-  return data.map((cells, i) => ({ line: i + 1, cells: cells.map((cell) => cell.trim()) }));
-}
+export class Table {
+  readonly file: string;
+  readonly separator: Separator;
+  /** Empty if the file has none. */
+  readonly header: string[] = [];
+  /** The line of the header, or else of the first row. */
+  readonly line: number;
+  /** Whether the reader knew the header, as opposed to its being the words above the numbers. */
+  readonly known: boolean = false;
+  readonly width: number;
+  /** The first rows, to judge columns by. `batches` gives them too. */
+  readonly sample: Row[];
+  private readonly numerals: Numerals;
+  private readonly hints: TableHints;
+  private readonly records: Iterable<Line[]>;
 
-/** A table whose first row names the columns. */
-export function readTable(file: string): Table {
-  const [first, ...rows] = readRows(file);
-  if (first === undefined) throw new InputError(`${file}: the file is empty`);
-  return { file, header: first.cells, rows };
-}
+  constructor(source: ByteReader | { file: string; lines: string[] }, hints: TableHints, reporter: Reporter) {
+    const { file } = source;
+    const batches = 'lines' in source ? [source.lines].values() : lineBatches(source);
+    const { taken, head } = takeHead(batches);
+    const isLoneHeading = (line: string): boolean => !/\s/.test(line) && (hints.isHeader?.([line]) ?? false);
+    this.file = file;
+    this.hints = hints;
+    this.separator = findSeparator(head, { ...hints, isLoneHeading });
+    const read = recordReader(file, this.separator);
+    const first = read(head);
+    const plain = first.filter((row) => !row.comment);
+    const width = commonest(laterHalf(plain.length > 1 ? plain : first).map((row) => row.cells.length));
 
-/** Rows of numbers with no header. */
-export function readNumberRows(file: string): number[][] {
-  return readRows(file).map((row) => row.cells.map((_, column) => numberAt(file, row, column)));
-}
+    const known = hints.headerless ? undefined : this.knownHeader(first, width);
+    const start = known ? undefined : this.firstRow(plain, width);
+    const header = known ?? (start && !hints.headerless ? this.headerAbove(plain, start, width) : undefined);
+    const title = plain.find((row) => row.line < ((header ?? start)?.line ?? 0));
+    if (title && !known) reporter.warn(`${file}:${title.line}: ${quoted(title.text)} is taken as a title`);
+    this.known = known !== undefined;
+    this.header = header?.cells.slice(0, Math.max(1, filledWidth(header.cells))) ?? [];
+    const body = first.filter(
+      (row) => row.line > (header?.line ?? 0) && (row.comment || row.line >= (start?.line ?? 0)),
+    );
+    const widths = body.filter((row) => !row.comment || plain.length < 2).map((row) => filledWidth(row.cells));
+    const usual = this.separator === ' ' ? width : Math.min(width, Math.max(1, ...widths));
+    this.width = header ? this.header.length : usual;
+    this.sample = this.rowsOf(body);
+    this.line = header?.line ?? this.sample[0]?.line ?? 1;
+    this.numerals = new Numerals(
+      this.sample.flatMap((row) => row.cells.slice(this.width > 1 ? 1 : 0)),
+      this.separator,
+    );
+    this.records = (function* () {
+      yield body;
+      yield read(taken.splice(head.length));
+      for (const lines of batches) yield read(lines);
+      yield read([], true);
+    })();
+  }
 
-/** A list of numbers, such as taps. */
-export function readNumbers(file: string): number[] {
-  return readNumberRows(file).flat();
+  /** All rows, some at a time. A table can be read once. */
+  *batches(): Generator<Row[]> {
+    for (const records of this.records) yield this.rowsOf(records);
+  }
+
+  *rows(): Generator<Row> {
+    for (const rows of this.batches()) yield* rows;
+  }
+
+  refuse(line: number, why: string): never {
+    throw new InputError(`${this.file}:${line}: ${why}`);
+  }
+
+  /** What messages call a column. */
+  nameOf(column: number): string {
+    return `column ${this.header[column] ? quoted(this.header[column]) : column + 1}`;
+  }
+
+  cell({ line, cells }: Row, column: number): string {
+    return cells[column] ?? this.refuse(line, `the line ends before ${this.nameOf(column)}`);
+  }
+
+  /** The number in a cell, or what is wrong with it. */
+  tryNumber(cell: string): number | string {
+    return this.numerals.read(cell);
+  }
+
+  number(row: Row, column: number): number {
+    const cell = this.cell(row, column);
+    const value = this.numerals.read(cell);
+    if (typeof value === 'number') return value;
+    const where = this.nameOf(column);
+    return this.refuse(row.line, cell === '' ? `${where} is empty` : `${quoted(cell)} in ${where} ${value}`);
+  }
+
+  /** NumPy and gnuplot write the header as a comment, so the last comment before the rows may be one. */
+  private knownHeader(first: Line[], width: number): Line | undefined {
+    const { isHeader = () => false } = this.hints;
+    const fits = ({ cells }: Line): boolean =>
+      (filledWidth(cells) > 1 || width === 1 || first.every((row) => filledWidth(row.cells) <= 1)) &&
+      (this.separator !== ' ' || cells.length === width) &&
+      isHeader(cells);
+    const plain = first.filter((row) => !row.comment);
+    const numbers = plain.findIndex(({ cells }) => cells.length === width && cells.every(isNumber));
+    const found = plain.slice(0, numbers < 0 ? 50 : numbers + 1).find(fits);
+    if (found) return found;
+    const comments = first.filter((row) => row.line < (plain[0]?.line ?? Infinity)).reverse();
+    const uncommented = (row: Line): Line => {
+      const cells = splitCells(row.text.replace(COMMENT, ''), this.separator);
+      return typeof cells === 'string' ? row : { ...row, cells };
+    };
+    const sameWidth = ({ cells }: Line): boolean => filledWidth(cells) === width || cells.length === width;
+    const raw = comments.filter((row) => !/^\s*\W+\s/.test(row.text));
+    return [...raw, ...comments.map(uncommented)].find((row) => sameWidth(row) && fits(row));
+  }
+
+  /** The first row of data, when no header says where it is: the first with no word where later rows have numbers. */
+  private firstRow(plain: Line[], width: number): Line | undefined {
+    const later = laterHalf(plain);
+    const numeric = (column: number): boolean =>
+      2 * later.filter(({ cells }) => cells[column] && !isWord(cells[column])).length > later.length;
+    const columns = Array.from({ length: width }, (_, column) => column).filter(numeric);
+    const isData = ({ cells }: Line): boolean => {
+      if (cells.every((cell) => cell === '' || isNumber(cell))) return true;
+      if (width > 1 && filledWidth(cells) === 1 && isWord(cells[0])) return false;
+      if (this.separator === ' ' && cells.length !== width && cells.some(isWord)) return false;
+      const words = columns.filter((column) => isWord(cells[column] ?? ''));
+      return words.length === 0 || (words[0] > 0 && isNumber(cells[0]) && words.length < columns.length - 1);
+    };
+    return plain.find(isData) ?? plain[0];
+  }
+
+  private headerAbove(plain: Line[], start: Line, width: number): Line | undefined {
+    const above = plain.filter((row) => row.line < start.line).at(-1);
+    if (!above) return undefined;
+    if (this.separator === ' ') return above.cells.length === width ? above : undefined;
+    return filledWidth(above.cells) > 1 || plain.every((row) => filledWidth(row.cells) <= 1) ? above : undefined;
+  }
+
+  private rowsOf(records: Line[]): Row[] {
+    const { header, width, separator } = this;
+    // Files that were joined repeat their header.
+    const repeats = header.some(isWord);
+    return records.filter((row) => {
+      if (repeats && row.cells[0] === header[0] && header.every((name, i) => row.cells[i] === name)) return false;
+      if (row.comment) {
+        row.doubtful = !/^\s*(#+|%+|\/\/+)(\s|$)/.test(row.text) && row.cells.length >= width;
+        return row.doubtful && filledWidth(row.cells) <= width;
+      }
+      if (this.hints.ragged || row.cells.length === width) return true;
+      // Two spaces in a row may enclose an empty cell.
+      if (separator === ' ' && row.text.split(' ').length === width) row.cells = row.text.split(' ');
+      if (separator === ' ' ? row.cells.length === width : filledWidth(row.cells) <= width) return true;
+      const cells = counted(filledWidth(row.cells), 'cell');
+      const hint = separator === ',' ? '; decimal commas need quotes, or semicolons between the cells' : '';
+      return this.refuse(
+        row.line,
+        `${cells}, but ${header.length > 0 ? 'the header has' : 'other lines have'} ${width}${hint}`,
+      );
+    });
+  }
 }

@@ -1,0 +1,105 @@
+/** What the text of one cell means: a number, a gap or a heading. */
+
+const PLAIN = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?$/;
+const WITH_COMMA = /^[-+]?\d*,\d+(?:[eE][-+]?\d+)?$/;
+/** Thousands that cannot be taken for a fraction: 1,234.5 and 1.234,5 and 1 234 and 1'234 and 1,234,567. */
+const GROUPED = /^([-+]?[1-9]\d{0,2}([,.'’ \u00a0\u2009\u202f])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?$/;
+const FRACTION_OR_THOUSANDS = /^[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}$/;
+const GAP = /^(?:|[-+]?nan|na|n\/a|#n\/a|<na>|null|none)$/i;
+
+/** The number in a cell, with either decimal mark, or NaN. */
+export function numberIn(cell: string): number {
+  if (PLAIN.test(cell)) return Number(cell);
+  if (cell.length > 400) return NaN;
+  const text = cell.replace(/[\u2212\u2013]/g, '-').replace(/(?<=[\d.])[dD](?=[-+]\d+$)/, 'e');
+  if (PLAIN.test(text) || WITH_COMMA.test(text)) return Number(text.replace(',', '.'));
+  const grouped = GROUPED.exec(text);
+  return grouped ? Number(`${grouped[1].replaceAll(grouped[2], '')}.${grouped[3] ?? 0}`) : NaN;
+}
+
+export function isNumber(cell: string): boolean {
+  return !Number.isNaN(numberIn(cell));
+}
+
+export function isGap(cell: string): boolean {
+  return GAP.test(cell);
+}
+
+/** Whether a cell is meant as a number or a time, even if it is not a good one. */
+export function startsAsNumber(cell: string): boolean {
+  return /^[-+\u2212\u2013]?[.,]?\d/.test(cell);
+}
+
+/** Whether a cell can only be a heading or an id. */
+export function isWord(cell: string): boolean {
+  return !isGap(cell) && !startsAsNumber(cell) && !/^(?:[-+]?inf(?:inity)?|#[A-Z/0]+[!?]|[-?*]+)$/i.test(cell);
+}
+
+/** Reads the numbers of one file. Whether 1,234 is a fraction depends on how the file writes its other numbers. */
+export class Numerals {
+  private readonly marks = new Set<string>();
+  private readonly semicolons: boolean;
+
+  constructor(sample: readonly string[], separator: string) {
+    for (const cell of sample) if (isNumber(cell)) this.learn(cell);
+    this.semicolons = separator === ';';
+  }
+
+  /** The number in a cell, or what is wrong with it. */
+  read(cell: string): number | string {
+    const plain = PLAIN.test(cell);
+    const value = plain ? Number(cell) : numberIn(cell);
+    if (Number.isNaN(value)) return 'is not a number';
+    if (!Number.isFinite(value)) return 'is too large a number';
+    if (plain && !this.marks.has(',')) return value;
+    if (!FRACTION_OR_THOUSANDS.test(cell)) {
+      this.learn(cell);
+      return value;
+    }
+    const fraction = cell.includes(',') && !this.marks.has('.') && (this.marks.has(',') || this.semicolons);
+    if (fraction || (cell.includes('.') && !this.marks.has(','))) return value;
+    return 'may hold a decimal mark or a thousands separator; write decimal points and no thousands separators';
+  }
+
+  private learn(cell: string): void {
+    const mark = /([.,])\d*(?:e[-+]?\d+)?$/i.exec(cell)?.[1];
+    if (mark && !FRACTION_OR_THOUSANDS.test(cell) && cell.indexOf(mark) === cell.lastIndexOf(mark))
+      this.marks.add(mark);
+  }
+}
+
+/** A heading without its case, accents, unit in brackets and punctuation: "Node-ID (hex)" gives "nodeid". */
+export function headingKey(heading: string): string {
+  const bare = heading.slice(0, 200).replace(/[([].*[)\]]$/, '');
+  return bare
+    .normalize('NFD')
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, '');
+}
+
+/** The column of the first of `keys` that the header has, or -1. Columns in `taken` are passed over. */
+export function columnOf(header: readonly string[], keys: readonly string[], taken: readonly number[] = []): number {
+  const headings = header.map((heading, column) => (taken.includes(column) ? '' : headingKey(heading)));
+  return keys.map((key) => headings.indexOf(key)).find((column) => column >= 0) ?? -1;
+}
+
+/** The headings of a column of node ids, the likeliest first. */
+export const ID_HEADINGS = [
+  ...['id', 'nodeid', 'sensorid', 'moteid', 'stationid', 'deviceid', 'node', 'sensor', 'mote', 'station', 'device'],
+  ...['vertex', 'identifier', 'number', 'numero', 'name', 'label'],
+];
+
+/** Users' text in a message: quoted, on one line, and not too long. */
+export function quoted(text: string): string {
+  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+}
+
+export function listed(names: readonly string[]): string {
+  const more = names.length > 12 ? ` and ${names.length - 12} more` : '';
+  return names.slice(0, 12).map(quoted).join(', ') + more;
+}
+
+/** "1 gap", "2 gaps". */
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}

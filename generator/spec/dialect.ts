@@ -1,0 +1,102 @@
+/** Finds what separates the cells of a file, and cuts its lines into cells. */
+import Papa from 'papaparse';
+import { isNumber, isWord } from './cells.ts';
+
+/** A space stands for any run of spaces and tabs, and the empty string for a file of one column. */
+export type Separator = ';' | '\t' | '|' | ',' | ' ' | '';
+
+/** Where two fit equally well, the earlier wins. */
+const SEPARATORS: Separator[] = [';', '\t', '|', ',', ' '];
+
+export const COMMENT = /^\s*(?:#|%|\/\/)/;
+
+/** Papa Parse follows RFC 4180, which allows neither padding before a quote nor a run of separators. */
+function tidy(text: string, separator: Separator): string {
+  if (separator === ' ') return text.trim().replace(/("[^"]*")|\s+/g, (_, cell) => cell ?? ' ');
+  const start = separator === '' ? '^' : `^|[${separator}]`;
+  return text.replace(new RegExp(`(${start})[^\\S${separator}]*((?:"[^"]*")+)`, 'g'), '$1$2');
+}
+
+/** The cells of a record, trimmed; `open` if a quoted cell goes on in the next line, `stray` if text follows one. */
+export function splitCells(text: string, separator: Separator): string[] | 'open' | 'stray' {
+  if (!text.includes('"')) {
+    if (separator === '') return [text.trim()];
+    // A unit in brackets belongs to the heading before it.
+    if (separator === ' ') return text.trim().split(/\s+(?![\s([])/);
+    return text.split(separator).map((cell) => cell.trim());
+  }
+  const options = { delimiter: separator || '\0', newline: '\n' } as const;
+  const { data, errors } = Papa.parse<string[]>(`${tidy(text, separator)}\n`, options);
+  if (errors.length > 0) return errors[0].code === 'MissingQuotes' ? 'open' : 'stray';
+  return data[0].map((cell) => cell.trim());
+}
+
+/** The number of cells without the empty ones at the end. */
+export function filledWidth(cells: readonly string[]): number {
+  let width = cells.length;
+  while (width > 0 && cells[width - 1] === '') width--;
+  return width;
+}
+
+/** The value that occurs most often; of several, the one that gets there last. */
+export function commonest(values: readonly number[]): number {
+  const counts = new Map<number, number>();
+  let best = values[0] ?? 0;
+  for (const value of values) {
+    counts.set(value, (counts.get(value) ?? 0) + 1);
+    if ((counts.get(value) ?? 0) >= (counts.get(best) ?? 0)) best = value;
+  }
+  return best;
+}
+
+/** The part of a file's first lines that is least likely to be title or header. */
+export function laterHalf<T>(rows: readonly T[]): T[] {
+  return rows.slice(Math.floor(rows.length / 2));
+}
+
+/** How many lines a separator cuts alike, and how much of them it turns into numbers; undefined if it cuts few. */
+function fitOf(lines: readonly string[], separator: Separator) {
+  const rows = lines.map((line) => {
+    const cells = splitCells(separator === '\t' ? line.replace(/,\t|\t,/g, ',') : line, separator);
+    return typeof cells === 'string' ? undefined : cells;
+  });
+  const whole = rows.filter((cells) => cells !== undefined);
+  const body = laterHalf(whole);
+  if (2 * body.filter((cells) => cells.length > 1).length < Math.max(1, body.length)) return undefined;
+  const width = commonest(body.map((cells) => cells.length));
+  const alike = whole.filter((cells) => cells.length === width || filledWidth(cells) === width || cells.at(-1) === '');
+  const digits = body.flat().reduce((total, cell) => total + (isNumber(cell) ? cell.length : 0), 0);
+  return { separator, alike: alike.length + 1 - Math.sign(rows.length - whole.length), digits };
+}
+
+/** Whether lines such as 0,25 are one column with decimal commas rather than two columns of whole numbers. */
+function isOneColumn(lines: readonly string[]): boolean {
+  const first = lines.findIndex((line) => !isWord(line));
+  const body = laterHalf(lines).filter((line) => !/^[a-z/#]+$/i.test(line));
+  if (first < 0 || !body.every((line) => isNumber(line) && !/,.*[.,]|\..*,/.test(line))) return false;
+  if (first > 0) return !lines[first - 1].replace(/\(.*\)|".*"/, '').includes(',');
+  return lines.some((line) => /^[-\u2212]0,|,0\d|^[-\u2212]?\d+$/.test(line));
+}
+
+export interface DialectHints {
+  /** The table cannot be one column. */
+  several?: boolean;
+  /** Whether this line, uncut, is the header of a table of one column. */
+  isLoneHeading?(line: string): boolean;
+}
+
+/** `head` is the first lines of a file. */
+export function findSeparator(head: readonly string[], { several, isLoneHeading }: DialectHints = {}): Separator {
+  const declared = /^"?sep=([;,|\t])/i.exec(head[0] ?? '');
+  if (declared) return declared[1] as Separator;
+  const filled = head.filter((line) => line.trim() !== '');
+  const plain = filled.filter((line) => !COMMENT.test(line));
+  const lines = plain.length > 1 || plain.length === filled.length ? plain : filled.filter((l) => !/^\s*\W+\s/.test(l));
+  const fits = SEPARATORS.flatMap((separator) => fitOf(lines, separator) ?? []);
+  const [best] = fits.sort((a, b) => b.alike - a.alike || b.digits - a.digits);
+  const trimmed = lines.map((line) => line.trim());
+  if (!best) return '';
+  if (several) return best.separator;
+  if (best.separator === ',' && isOneColumn(trimmed)) return '';
+  return best.separator === ' ' && trimmed.slice(0, 5).some((line) => isLoneHeading?.(line)) ? '' : best.separator;
+}

@@ -1,0 +1,169 @@
+/** Edge lists and adjacency matrices, as the links they name. */
+import { InputError, type Reporter } from '../errors.ts';
+import { times } from '../math/numbers.ts';
+import { columnOf, counted, headingKey, isNumber, isWord, listed, numberIn, quoted } from './cells.ts';
+import { LIMITS } from './limits.ts';
+import { idAt } from './nodes.ts';
+import { readNumberRows } from './numbers.ts';
+import { type Row, Table } from './table.ts';
+import { withFile } from './text.ts';
+
+export interface Link {
+  source: string;
+  target: string;
+  weight: number;
+  line: number;
+  /** Its line may be a comment. */
+  doubtful?: boolean;
+}
+
+export interface Links {
+  links: Link[];
+  /** A matrix gives both directions of every pair. Its rows have ids, or else only numbers from 1. */
+  matrix?: { ids: string[]; labelled: boolean };
+}
+
+const ENDS = [
+  ['source', 'target'],
+  ['from', 'to'],
+  ['src', 'dst'],
+  ['sender', 'receiver'],
+  ['origin', 'destination'],
+  ['start', 'end'],
+  ['tx', 'rx'],
+];
+const headings = (words: string[]): string[] =>
+  words.flatMap((word) => ['', 'id', 'node', 'nodeid'].map((end) => word + end));
+const SOURCE = [...headings(ENDS.map(([source]) => source)), 'node1', 'nodea', 'id1', 'endnodes1'];
+const TARGET = [...headings([...ENDS.map(([, target]) => target), 'dest']), 'node2', 'nodeb', 'id2', 'endnodes2'];
+const WEIGHT = ['weight', 'weights', 'w', 'edgeweight', 'linkweight', 'strength', 'value'];
+
+function endsOf(cells: string[]): number[] | undefined {
+  const ends = [columnOf(cells, SOURCE), columnOf(cells, TARGET)];
+  // node1,node2 is as likely a link as a header, if a weight follows.
+  return ends.includes(-1) || cells.some(isNumber) ? undefined : ends;
+}
+
+/** The header of a matrix with ids on both sides has an empty corner, or a word there above numbers. */
+function isMatrixHeader(cells: string[]): boolean {
+  return cells.length > 2 && (cells[0] === '' || ['id', 'node', 'nodes', 'row'].includes(headingKey(cells[0])));
+}
+
+function add(links: Link[], link: Link, file: string): void {
+  if (link.weight < 0) throw new InputError(`${file}:${link.line}: the weight ${link.weight} is negative`);
+  if (links.push(link) <= 2 * LIMITS.edges) return;
+  throw new InputError(`${file}:${link.line}: more links than the limit of ${LIMITS.edges}`);
+}
+
+function weightColumn(table: Table, ends: number[], name: string | undefined): number {
+  const { header, line, width, sample } = table;
+  if (name === 'none') return -1;
+  if (header.length === 0) {
+    if (name === undefined && width > 3)
+      table.refuse(line, `${width} columns need a header, such as source,target,weight`);
+    return name !== undefined && /^[1-9]\d*$/.test(name) ? Number(name) - 1 : width > 2 ? 2 : -1;
+  }
+  const column = columnOf(header, name === undefined ? WEIGHT : [headingKey(name)], ends);
+  if (column >= 0) return column;
+  if (name !== undefined)
+    table.refuse(line, `no column ${quoted(name)} for network.weight; there are ${listed(header)}`);
+  const numeric = header.filter(
+    (heading, at) =>
+      !ends.includes(at) &&
+      !['', 'id', 'index'].includes(headingKey(heading)) &&
+      sample.some(({ cells }) => isNumber(cells[at] ?? '')),
+  );
+  if (numeric.length > 0)
+    table.refuse(line, `${listed(numeric)} may hold weights; set network.weight to a column, or to none`);
+  return -1;
+}
+
+function readList(table: Table, weight: string | undefined, reporter: Reporter): Links {
+  const { file, header, line } = table;
+  if (table.width < 2 && table.sample.length > 0) table.refuse(line, 'a link needs two ends');
+  const ends = endsOf(header) ?? [0, 1];
+  if (header.length > 0 && !endsOf(header)) {
+    reporter.warn(`${file}:${line}: no columns are called source and target, so the first two are taken`);
+  }
+  const weights = weightColumn(table, ends, weight);
+  const links: Link[] = [];
+  for (const row of table.rows()) {
+    if (row.doubtful && weights >= 0 && !isNumber(row.cells[weights] ?? '')) continue;
+    const [source, target] = ends.map((column) => idAt(table, row, column));
+    const { line, doubtful } = row;
+    add(links, { source, target, weight: weights < 0 ? 1 : table.number(row, weights), line, doubtful }, file);
+  }
+  return { links };
+}
+
+function readMatrix(table: Table): Links {
+  const { header, width, sample, file } = table;
+  const side =
+    header.length > 0 &&
+    (isMatrixHeader(header) || sample.every(({ cells }) => header.includes(cells[0]) && isWord(cells[0])));
+  const skipped = side ? 1 : 0;
+  const size = width - skipped;
+  const heading = { line: table.line, cells: header, emptyBefore: 0 };
+  let ids = times(size, (i) => (header.length > 0 ? idAt(table, heading, i + skipped) : String(i + 1)));
+  const entries: Link[] = [];
+  const seen = new Set<string>();
+  const rows = table.rows();
+  const readRow = (row: Row, source: string): void => {
+    if (seen.has(source) || !ids.includes(source))
+      table.refuse(row.line, `row ${quoted(source)} has no column of its own`);
+    seen.add(source);
+    ids.forEach((target, i) => {
+      const weight = table.number(row, i + skipped);
+      if (weight !== 0) add(entries, { source, target, weight, line: row.line }, file);
+    });
+  };
+  let labelled = header.length > 0;
+  for (const row of rows) {
+    // A header of ids that are numbers shows only by making one row too many.
+    if (!labelled && row === sample[0] && sample.length === size + 1 && new Set(row.cells).size === size) {
+      [ids, labelled] = [row.cells, true];
+    } else if (seen.size === size) table.refuse(row.line, `a matrix of ${counted(size, 'column')} has a row too many`);
+    else readRow(row, side ? idAt(table, row, 0) : ids[seen.size]);
+  }
+  if (seen.size < size) table.refuse(table.line, `a matrix of ${size} columns needs ${size} rows, not ${seen.size}`);
+  return { links: entries, matrix: { ids, labelled } };
+}
+
+function readPrintedMatrix(file: string, reporter: Reporter): Links {
+  const rows = readNumberRows(file, reporter);
+  if (rows.length !== rows[0].length)
+    throw new InputError(`${file}: ${rows.length} rows of ${rows[0].length} are not a square matrix`);
+  const ids = rows.map((_, i) => String(i + 1));
+  const links: Link[] = [];
+  rows.forEach((row, i) => {
+    for (const [j, weight] of row.entries())
+      if (weight !== 0) add(links, { source: ids[i], target: ids[j], weight, line: i + 1 }, file);
+  });
+  return { links, matrix: { ids, labelled: false } };
+}
+
+/** Whether a file given as `edges` is a matrix. Up to three columns of numbers could be either. */
+function looksLikeMatrix(table: Table): boolean {
+  const { header, width, sample } = table;
+  if (endsOf(header) || sample.length === 0) return false;
+  const numbers = sample.every(({ cells }) => cells.slice(1, width).every(isNumber));
+  if (!numbers) return false;
+  if (header.length > 0)
+    return sample.every(({ cells }) => header.includes(cells[0])) || (width > 3 && sample.length === width);
+  if (width > 3) return true;
+  if (sample.length !== width || !sample.every(({ cells }, i) => numberIn(cells[i]) === 0)) return false;
+  return table.refuse(
+    table.line,
+    'this may be a list or a matrix; add the header source,target, or give it as network.adjacency',
+  );
+}
+
+export function readLinks(file: string, form: { matrix: boolean; weight?: string }, reporter: Reporter): Links {
+  const isHeader = (cells: string[]): boolean => endsOf(cells) !== undefined || isMatrixHeader(cells);
+  return withFile(file, LIMITS.networkBytes, (source) => {
+    const printed = /^\s*(?:\w+ =\s|(?:(?:np\.)?array\()?[[{]\s*[[{\d])/.test(source.peek(200).toString('utf8'));
+    if (printed) return readPrintedMatrix(file, reporter);
+    const table = new Table(source, { isHeader, several: true }, reporter);
+    return form.matrix || looksLikeMatrix(table) ? readMatrix(table) : readList(table, form.weight, reporter);
+  });
+}

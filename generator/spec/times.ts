@@ -1,0 +1,29 @@
+/** The cells of a time column: plain numbers or ISO 8601 dates. Other spellings pass through as text. */
+import { numberIn } from './cells.ts';
+
+const ISO = /^(\d{4}-\d\d-\d\d)(?:([T ])(\d\d:\d\d)(?::(\d\d(?:\.\d+)?))?)?( ?(?:Z|[-+]\d\d:?\d\d))?$/;
+
+export function looksLikeTime(cell: string): boolean {
+  return /^\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}\b|^\d{4}-\d\d-\d\dT|^\d{1,2}:\d\d/.test(cell);
+}
+
+/** A number that orders times: seconds for a date, and NaN if the spelling does not tell. */
+export function instantOf(cell: string): number {
+  const match = cell[4] === '-' ? ISO.exec(cell) : null;
+  if (!match) return numberIn(cell);
+  const [, day, , minute = '00:00', second = '0', zone = 'Z'] = match;
+  return Date.parse(`${day}T${minute}${zone.trim()}`) / 1000 + Number(second);
+}
+
+/** The time `fraction` of the way from one cell to another, spelled like the first; undefined if they are text. */
+export function timeBetween(from: string, to: string, fraction: number): string | undefined {
+  const span = instantOf(to) - instantOf(from);
+  if (!Number.isFinite(span)) return undefined;
+  const match = ISO.exec(from);
+  if (!match) return String(Number((instantOf(from) + fraction * span).toPrecision(15)));
+  const [, day, mark = 'T', minute = '00:00', second = '0', zone = ''] = match;
+  const micros = Math.round((Number(second) + fraction * span) * 1e6);
+  const whole = new Date(Date.parse(`${day}T${minute}Z`) + Math.floor(micros / 1e6) * 1000);
+  const rest = (((micros % 1e6) + 1e6) % 1e6).toString().padStart(6, '0').replace(/0+$/, '');
+  return `${whole.toISOString().slice(0, -5).replace('T', mark)}${rest && `.${rest}`}${zone}`;
+}
