@@ -15,7 +15,7 @@ const COMMENTS = /\/\*[\s\S]*?(?:\*\/|$)|(?:\/\/|[#%]|^>>(?![^\n]*\[))[^\n]*/g;
 const OPENING = /(?:^|[=(:])[ \t]*(?:np\.|numpy\.)?(?:array\()?[[{]/m;
 const DISPLAY = /^[ \t]*(?:\w+ =|Columns? \d+.*|[\d.]+e[-+]\d+ +\*)[ \t]*$/m;
 
-function valueOf(token: string, file: string, line: number): number {
+function tokenValue(token: string, file: string, line: number): number {
   const value = numberIn(token.replace(/(?<=[\d.])(?:f|u?l{0,2})$/i, ''));
   if (Number.isFinite(value)) return value;
   const hint = /^-?0x/i.test(token) ? '; hexadecimal hides the sign, so write it in decimal' : '';
@@ -41,12 +41,12 @@ function readDisplay(text: string, file: string): NumberRow[] {
       const expected = (rows[0]?.values.length ?? 0) + 1;
       if (Number(block[1]) !== expected) throw new InputError(`${file}:${line}: column ${expected} should come next`);
       next = 0;
-    } else if (content.endsWith('*')) factor = valueOf(content.slice(0, -1).trim(), file, line);
+    } else if (content.endsWith('*')) factor = tokenValue(content.slice(0, -1).trim(), file, line);
     else {
       rows[next] ??= { line, values: [] };
       for (const [token] of content.matchAll(/\S+/g)) {
         checkCount(++count, file);
-        const value = valueOf(token, file, line);
+        const value = tokenValue(token, file, line);
         rows[next].values.push(factor === 1 ? value : Number((value * factor).toPrecision(15)));
       }
       next++;
@@ -82,7 +82,7 @@ function readBrackets(text: string, start: number, file: string): { rows: Number
     else if (!']}'.includes(token)) {
       checkCount(++count, file);
       if (fresh) rows.push({ line, values: [] });
-      rows[rows.length - 1].values.push(valueOf(token, file, line));
+      rows[rows.length - 1].values.push(tokenValue(token, file, line));
       fresh = false;
     } else if (--depth === 0) {
       const rest = body.slice(index + 1).replace(/dtype=[\w.']+|shape=\([\d, ]*\)/g, '');

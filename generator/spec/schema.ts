@@ -85,6 +85,13 @@ export const networkSchema = z.strictObject({
   laplacian: z.enum(LAPLACIANS).default('random-walk'),
   directed: z.boolean().default(false).describe('Each row of edges is one direction of a link'),
   symmetrize: z.enum(['average', 'max', 'min']).optional().describe('How the two directions become one weight'),
+  loss: z
+    .union([
+      z.number().min(0).max(1),
+      z.strictObject({ delivery: path.describe('source,target,weight: the chance that a frame arrives') }),
+    ])
+    .optional()
+    .describe('For the audit: the share of frames that every link loses, or a file of delivery rates per direction'),
   snapshots: wholeNumber(1, 64).default(1).describe('Snapshots that share each radio frame'),
 });
 
