@@ -1,4 +1,5 @@
 /** Results go to standard output; progress and warnings go to standard error. */
+import { once } from 'node:events';
 import type { Reporter } from '../errors.ts';
 
 /** Work that ends sooner than this shows no progress, and longer work shows it no more often. */
@@ -17,6 +18,11 @@ export const reporter: Reporter = {
 
 export function print(...lines: string[]): void {
   process.stdout.write(`${lines.join('\n')}\n`);
+}
+
+/** Prints text as it comes, and waits whenever the reader falls behind. */
+export async function printAll(pieces: AsyncIterable<string>): Promise<void> {
+  for await (const piece of pieces) if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
 }
 
 /** Rows as lines with aligned columns. */

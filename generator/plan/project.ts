@@ -1,17 +1,19 @@
 /** Opens a spec or a saved plan. Every command starts here. */
 import { dirname, resolve } from 'node:path';
-import { OptionError, type Reporter, silent } from '../errors.ts';
+import { InputError, OptionError, type Reporter, silent } from '../errors.ts';
 import { METHODS } from '../methods/registry.ts';
+import { quoted } from '../spec/cells.ts';
 import { parseSpecText, type SpecDocument, specFromValue } from '../spec/document.ts';
+import { LIMITS } from '../spec/limits.ts';
 import { check, type Problem, suggest } from '../spec/problems.ts';
 import { readSamples, type Samples } from '../spec/samples.ts';
-import { specSchema } from '../spec/schema.ts';
+import { type Spec, specSchema } from '../spec/schema.ts';
 import { Sources } from '../spec/sources.ts';
-import { findTarget } from '../spec/targets.ts';
-import { readText } from '../spec/text.ts';
+import { findTarget, locateTarget } from '../spec/targets.ts';
+import { textOf, withFile } from '../spec/text.ts';
 import { type DesignTask, layoutOf, type Stage } from './context.ts';
 import { designPlan } from './design.ts';
-import { checkPlan, looksLikePlan, parsePlan } from './file.ts';
+import { checkPlan, checkSavedPlan, looksLikePlan, parsePlan } from './file.ts';
 import type { Plan } from './plan.ts';
 
 export interface Project {
@@ -22,8 +24,8 @@ export interface Project {
   dependencies: string[];
   /** The spec's `input.samples`, read on first use. A saved plan has none. */
   samples(): Samples | undefined;
-  /** The spec that the plan came from, and where its paths start; absent for a saved plan. */
-  source?: { spec: unknown; folder: string };
+  /** The spec that the plan came from, where its paths start, and its file if it has one; absent for a saved plan. */
+  source?: { spec: unknown; folder: string; file?: string };
 }
 
 export interface LoadOptions {
@@ -36,13 +38,13 @@ export interface LoadOptions {
 async function checkStages(value: unknown, problems: Problem[]): Promise<Stage[]> {
   const listed = (value as { stages?: unknown } | null)?.stages;
   const stages: Stage[] = [];
-  for (const [index, entry] of (Array.isArray(listed) ? listed : []).entries()) {
+  for (const [index, entry] of (Array.isArray(listed) ? listed.slice(0, 100) : []).entries()) {
     if (typeof entry?.type !== 'string') continue;
     const { type, ...given } = entry;
     if (!Object.hasOwn(METHODS, type)) {
       problems.push({
         path: ['stages', index, 'type'],
-        message: `unknown stage type "${type}"${suggest(type, Object.keys(METHODS))}`,
+        message: `unknown stage type ${quoted(type)}${suggest(type, Object.keys(METHODS))}`,
       });
       continue;
     }
@@ -52,16 +54,29 @@ async function checkStages(value: unknown, problems: Problem[]): Promise<Stage[]
   return stages;
 }
 
-async function designProject(document: SpecDocument, folder: string, reporter: Reporter): Promise<Project> {
+async function checkSpec(document: SpecDocument, folder: string): Promise<{ spec: Spec; stages: Stage[] }> {
   const problems: Problem[] = [];
   const spec = check(specSchema, document.value, [], problems);
   const stages = await checkStages(document.value, problems);
+  const { target } = (document.value ?? {}) as { target?: unknown };
+  try {
+    if (typeof target === 'string') findTarget(locateTarget(target, folder));
+  } catch (error) {
+    if (!(error instanceof OptionError)) throw error;
+    problems.push(error);
+  }
   if (!spec || problems.length > 0) throw document.refuse(problems);
+  const respelled = document.respell({ ...spec, stages: stages.map((stage) => stage.options) });
+  return respelled
+    ? checkSpec(document, folder)
+    : { spec: { ...spec, target: locateTarget(spec.target, folder) }, stages };
+}
 
+async function designProject(document: SpecDocument, folder: string, reporter: Reporter): Promise<Project> {
+  const { spec, stages } = await checkSpec(document, folder);
   const sources = new Sources(folder, reporter);
   const task: DesignTask = { spec, stages, sources, reporter };
   try {
-    findTarget(spec.target);
     const plan = checkPlan(JSON.parse(JSON.stringify(await designPlan(task))), spec.name);
     const { samples } = spec.input;
     return {
@@ -76,9 +91,13 @@ async function designProject(document: SpecDocument, folder: string, reporter: R
   }
 }
 
+function savedProject(plan: Plan, dependencies: string[] = []): Project {
+  return { plan, saved: true, dependencies, samples: () => undefined };
+}
+
 /** A project for a plan that is already in memory. */
 export function projectOf(plan: Plan): Project {
-  return { plan: checkPlan(plan, 'plan'), saved: true, dependencies: [], samples: () => undefined };
+  return savedProject(checkSavedPlan(plan, 'plan'));
 }
 
 /** Designs from a spec, given as a path or as a value, or opens a saved plan. */
@@ -87,11 +106,22 @@ export async function load(
   { reporter = silent, folder = '.' }: LoadOptions = {},
 ): Promise<Project> {
   if (typeof source !== 'string') return designProject(specFromValue(source, 'spec'), folder, reporter);
-  const text = readText(source);
-  const project = looksLikePlan(source, text)
-    ? projectOf(parsePlan(text, source))
-    : await designProject(parseSpecText(text, source), dirname(source), reporter);
-  return { ...project, dependencies: [resolve(source), ...project.dependencies] };
+  const { text, isPlan } = withFile(source, LIMITS.planBytes, (bytes) => {
+    const isPlan = looksLikePlan(source, bytes.peek(LIMITS.specBytes + 1));
+    if (!isPlan && bytes.peek(LIMITS.specBytes + 1).length > LIMITS.specBytes) {
+      const fix = 'put long lists in files of their own';
+      throw new InputError(`${source}: the spec is larger than the limit of ${LIMITS.specBytes / 2 ** 20} MiB; ${fix}`);
+    }
+    return { text: textOf(bytes), isPlan };
+  });
+  const file = resolve(source);
+  if (isPlan) {
+    const plan = parsePlan(text, source);
+    return savedProject({ ...plan, target: locateTarget(plan.target, dirname(source)) }, [file]);
+  }
+  const project = await designProject(parseSpecText(text, source), dirname(source), reporter);
+  const dependencies = [file, ...project.dependencies];
+  return { ...project, dependencies, source: project.source && { ...project.source, file } };
 }
 
 /** The recording in `file`, laid out as the design's input is; without a file, the spec's own. */

@@ -2,13 +2,24 @@
 import { idealFlow } from './flows.ts';
 import { type Plan, stepsThrough } from './plan.ts';
 
-/** For each sample of the result, the index of the latest input sample that it can depend on. */
-export function inputIndexOf(plan: Plan): (output: number) => number {
-  if (plan.kind === 'network') return (output) => output;
+export interface Timing {
+  /** Output samples per input sample. */
+  rate: number;
+  /** Where an output sample lies among the input samples, counted from 0. It may lie between two. */
+  positionOf(output: number): number;
+}
+
+/**
+ * An output that stands for several input samples lies at the last of them. Otherwise the outputs are spread evenly
+ * from the first input on, so that a design that keeps the rate keeps each sample's time. No delay is taken off.
+ */
+export function timingOf(plan: Plan): Timing {
+  if (plan.kind === 'network') return { rate: 1, positionOf: (output) => output };
   const { flow, outputs } = idealFlow(
     plan.input.signal,
     stepsThrough(plan, plan.result).map((step) => step.design),
   );
   const { start, period } = flow.nodes[outputs[0]];
-  return (output) => Math.floor((start + output * period) / flow.ticksPerInput);
+  const rate = flow.ticksPerInput / period;
+  return { rate, positionOf: (output) => ((rate < 1 ? start : 0) + output * period) / flow.ticksPerInput };
 }

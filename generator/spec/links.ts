@@ -148,9 +148,7 @@ function looksLikeMatrix(table: Table): boolean {
   if (endsOf(header) || sample.length === 0) return false;
   const numbers = sample.every(({ cells }) => cells.slice(1, width).every(isNumber));
   if (!numbers) return false;
-  if (header.length > 0)
-    return sample.every(({ cells }) => header.includes(cells[0])) || (width > 3 && sample.length === width);
-  if (width > 3) return true;
+  if (width > 3 || sample.every(({ cells }) => header.includes(cells[0]))) return true;
   if (sample.length !== width || !sample.every(({ cells }, i) => numberIn(cells[i]) === 0)) return false;
   return table.refuse(
     table.line,
@@ -163,7 +161,7 @@ export function readLinks(file: string, form: { matrix: boolean; weight?: string
   return withFile(file, LIMITS.networkBytes, (source) => {
     const printed = /^\s*(?:\w+ =\s|(?:(?:np\.)?array\()?[[{]\s*[[{\d])/.test(source.peek(200).toString('utf8'));
     if (printed) return readPrintedMatrix(file, reporter);
-    const table = new Table(source, { isHeader, several: true }, reporter);
+    const table = new Table(source, { isHeader, several: true, idColumns: 2 }, reporter);
     return form.matrix || looksLikeMatrix(table) ? readMatrix(table) : readList(table, form.weight, reporter);
   });
 }

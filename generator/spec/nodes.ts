@@ -70,7 +70,7 @@ export function readNodes(file: string, isNode: (id: string) => boolean, reporte
     cells.every((cell) => cell === '' || isWord(cell)) &&
     columnOf(cells, [...ID_HEADINGS, ...LATITUDE, ...LONGITUDE, ...(cells.length > 1 ? X : ['nodes', 'ids'])]) >= 0;
   return withFile(file, LIMITS.networkBytes, (source) => {
-    const table = new Table(source, { isHeader }, reporter);
+    const table = new Table(source, { isHeader, idColumns: 1 }, reporter);
     const { id, axes, geographic } = nodeColumns(table, reporter);
     const allDoubtful = table.sample.every((row) => row.doubtful);
     const lines = new Map<string, number>();

@@ -47,6 +47,7 @@ function shown(value: unknown): string {
 function wording(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.code === 'unrecognized_keys') return Object.keys((issue.inst as z.ZodObject).shape).join(' ');
   if (issue.input === undefined) return 'is missing';
+  if (issue.input === null && issue.code === 'invalid_type') return 'is empty';
   if (issue.code === 'invalid_type') {
     return `must be ${TYPE_NAMES[issue.expected] ?? issue.expected}, not ${shown(issue.input)}`;
   }

@@ -6,7 +6,7 @@ import { type Columns, chooseColumns, headerTest } from './columns.ts';
 import { longPieces } from './long-table.ts';
 import type { Piece, Recording, SampleLayout } from './recording.ts';
 import { type Row, Table } from './table.ts';
-import { instantOf } from './times.ts';
+import { instantOf, plainTime } from './times.ts';
 
 /** Reads the cells of a recording's rows. */
 export interface RowReader {
@@ -39,7 +39,7 @@ function rowReader(table: Table, columns: Columns, layout: SampleLayout, reporte
       const hint = /\d/.test(cell) ? '' : '; if it marks a gap, add it to input.missing';
       return table.refuse(row.line, `${quoted(cell)} in ${table.nameOf(column)} ${value}${hint}`);
     },
-    time: (row) => columns.time.map((column) => table.cell(row, column)).join(' '),
+    time: (row) => columns.time.map((column) => plainTime(table.cell(row, column))).join(' '),
     batches: (function* () {
       for (const rows of table.batches()) yield rows.filter((row) => row !== units && !isComment(row));
     })(),

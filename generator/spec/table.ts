@@ -29,6 +29,8 @@ export interface TableHints extends Pick<DialectHints, 'several'> {
   isHeader?(cells: string[]): boolean;
   /** The first row is data, whatever it looks like. */
   headerless?: boolean;
+  /** How many of the first columns may hold ids, where a word among numbers is no sign of a header. */
+  idColumns?: number;
   /** Rows may differ in length. */
   ragged?: boolean;
 }
@@ -207,8 +209,10 @@ export class Table {
   /** The first row of data, when no header says where it is: the first with no word where later rows have numbers. */
   private firstRow(plain: Line[], width: number): Line | undefined {
     const later = laterHalf(plain);
-    const numeric = (column: number): boolean =>
-      2 * later.filter(({ cells }) => cells[column] && !isWord(cells[column])).length > later.length;
+    const numeric = (column: number): boolean => {
+      const cells = later.map((row) => row.cells[column] ?? '').filter((cell) => cell !== '');
+      return column >= (this.hints.idColumns ?? 0) && 2 * cells.filter(isWord).length < cells.length;
+    };
     const columns = Array.from({ length: width }, (_, column) => column).filter(numeric);
     const isData = ({ cells }: Line): boolean => {
       if (cells.every((cell) => cell === '' || isNumber(cell))) return true;
@@ -233,6 +237,7 @@ export class Table {
     const repeats = header.some(isWord);
     return records.filter((row) => {
       if (repeats && row.cells[0] === header[0] && header.every((name, i) => row.cells[i] === name)) return false;
+      if (row.text === 'EOF' && width > 2) return false;
       if (row.comment) {
         row.doubtful = !/^\s*(#+|%+|\/\/+)(\s|$)/.test(row.text) && row.cells.length >= width;
         return row.doubtful && filledWidth(row.cells) <= width;

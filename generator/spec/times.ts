@@ -7,6 +7,11 @@ export function looksLikeTime(cell: string): boolean {
   return /^\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}\b|^\d{4}-\d\d-\d\dT|^\d{1,2}:\d\d/.test(cell);
 }
 
+/** A time with the decimal point and the minus sign that the output has. */
+export function plainTime(cell: string): string {
+  return /^[-\u2212]?\d+,\d+(?:e[-+]?\d+)?$|^\u2212/i.test(cell) ? cell.replace(',', '.').replace('\u2212', '-') : cell;
+}
+
 /** A number that orders times: seconds for a date, and NaN if the spelling does not tell. */
 export function instantOf(cell: string): number {
   const match = cell[4] === '-' ? ISO.exec(cell) : null;

@@ -1,11 +1,15 @@
 /** The `run` command as a function: a recording through the model, or through the C on a target. */
-import { emit } from '../emit/emit.ts';
-import { CheckError, InputError } from '../errors.ts';
+
+import { CheckError, InputError, type Reporter, silent } from '../errors.ts';
 import { countsOf } from '../kernels/model.ts';
 import { times } from '../math/numbers.ts';
+import { layoutOf } from '../plan/context.ts';
 import { type Plan, resultSignal } from '../plan/plan.ts';
 import type { Project } from '../plan/project.ts';
+import { timingOf } from '../plan/timing.ts';
+import { readSamples, streamSamples } from '../spec/samples.ts';
 import { findTarget } from '../spec/targets.ts';
+import { CsvWriter } from './csv.ts';
 import { resultProcessor } from './model.ts';
 
 export interface RunOptions {
@@ -24,33 +28,77 @@ export function columnsOf(plan: Plan): string[] {
   return labels ?? (width === 1 ? [plan.name] : times(width, (word) => `${plan.name}_${word}`));
 }
 
+/** About as many values go into the model, or come out of it, in one call. */
+const CALL_VALUES = 1 << 14;
+
+function countsFor({ input: { signal } }: Plan, input: ArrayLike<number>): number[] {
+  const counts: number[] = [];
+  for (let at = 0; at < input.length; at++) {
+    if (Number.isNaN(input[at])) throw new InputError(`input value ${at} is not a number`);
+    counts.push(countsOf(input[at], signal));
+  }
+  return counts;
+}
+
+async function checkOnTarget(plan: Plan, input: number[], on: string): Promise<void> {
+  const [{ compare }, { emit }] = await Promise.all([import('./differential.ts'), import('../emit/emit.ts')]);
+  const target = findTarget(on);
+  const { failure } = await compare({ plan, target, files: emit(plan, target), vectors: [{ name: 'input', input }] });
+  if (failure) throw new CheckError(`${on}: ${failure.message}`);
+}
+
 /** `input` is in physical units, sample by sample, with one value per channel or node. */
 export async function run(
   { plan }: Project,
   input: ArrayLike<number>,
   { on = 'model' }: RunOptions = {},
 ): Promise<RunResult> {
-  const { signal } = plan.input;
-  if (input.length % signal.width !== 0)
-    throw new InputError(`each sample needs ${signal.width} values, but there are ${input.length} in all`);
-  const counts = Array.from(input, (value, at) => {
-    if (Number.isNaN(value)) throw new InputError(`input value ${at} is not a number`);
-    return countsOf(value, signal);
-  });
-  if (on !== 'model') {
-    const { compare } = await import('./differential.ts');
-    const target = findTarget(on);
-    const { failure } = await compare({
-      plan,
-      target,
-      files: emit(plan, target),
-      vectors: [{ name: 'input', input: counts }],
-    });
-    if (failure) throw new CheckError(`${on}: ${failure.message}`);
-  }
+  const { width } = plan.input.signal;
+  if (input.length % width !== 0)
+    throw new InputError(`each sample needs ${width} values, but there are ${input.length} in all`);
+  const counts = countsFor(plan, input);
+  if (on !== 'model') await checkOnTarget(plan, counts, on);
   const { step } = resultSignal(plan);
-  return {
-    columns: columnsOf(plan),
-    values: (await resultProcessor(plan)).process(counts).map((value) => value * step),
-  };
+  const processor = await resultProcessor(plan);
+  const output = processor.process(counts).concat(processor.flush?.() ?? []);
+  return { columns: columnsOf(plan), values: output.map((value) => value * step) };
+}
+
+/**
+ * The result for the recording in `file` as CSV, a piece at a time. The model takes any length in flat memory. A
+ * target gets the whole recording first, so that nothing is printed unless the C agrees.
+ */
+export async function* runFile(
+  { plan }: Project,
+  file: string,
+  { on = 'model', reporter = silent }: RunOptions & { reporter?: Reporter } = {},
+): AsyncGenerator<string> {
+  const layout = layoutOf(plan.input);
+  const whole = on === 'model' ? undefined : readSamples(file, layout, reporter);
+  if (whole) await checkOnTarget(plan, countsFor(plan, whole.values), on);
+
+  const processor = await resultProcessor(plan);
+  const timing = timingOf(plan);
+  const { step, width } = resultSignal(plan);
+  const writer = new CsvWriter(columnsOf(plan), timing);
+  const lines = (counts: number[], last: boolean): string =>
+    writer.write(
+      counts.map((value) => value * step),
+      last,
+    );
+  // A network takes whole batches of snapshots until its last call.
+  const batch = plan.kind === 'network' ? plan.block.snapshots : 1;
+  const callLength =
+    Math.ceil(CALL_VALUES / Math.max(layout.width, width * timing.rate) / batch) * batch * layout.width;
+  let waiting: number[] = [];
+  for (const { values, times } of whole ? [whole] : streamSamples(file, layout, reporter)) {
+    if (times) writer.addTimes(times);
+    for (const counts of countsFor(plan, values)) {
+      if (waiting.push(counts) < callLength) continue;
+      yield lines(processor.process(waiting), false);
+      waiting = [];
+    }
+  }
+  const rest = waiting.length > 0 ? processor.process(waiting) : [];
+  yield lines(rest.concat(processor.flush?.() ?? []), true);
 }

@@ -247,12 +247,14 @@ describe('networks', () => {
     '# FromNodeId\tToNodeId\tweight\na\tb\t0.5\nb\tc\t2',
     'source,target,weight\na,b,0.5\nb,a,0.5\na,b,0.5\nb,b,1\nb,c,2\na,c,0\n#x,c,3',
     ',a,b,c\na,0,0.5,0\nc,0,2,0\nb,0.5,0,2',
-    'a,b,c\n0,0.5,0\n0.5,0,2\n0,2,0',
   ])('%j', (edges) => expect(graph({ edges })).toMatchObject(path));
 
-  test.each(['0 0.5 0\n0.5 0 2\n0 2 0', '[[0, 0.5, 0], [0.5, 0, 2], [0, 2, 0]]'])('the matrix %j', (adjacency) => {
-    expect(graph({ nodes: 'id\na\nb\nc', adjacency })).toMatchObject(path);
-  });
+  test.each(['a,b,c\n0,0.5,0\n0.5,0,2\n0,2,0', '0 0.5 0\n0.5 0 2\n0 2 0', '[[0, 0.5, 0], [0.5, 0, 2], [0, 2, 0]]'])(
+    'the matrix %j',
+    (adjacency) => {
+      expect(graph({ nodes: 'id\na\nb\nc', adjacency })).toMatchObject(path);
+    },
+  );
 
   test.each([
     ['a,b,1\nb,a,2', /:1: .*another weight in reverse, on line 2; set network.symmetrize/],
@@ -279,6 +281,7 @@ describe('networks', () => {
   });
 
   test('ids are text', () => {
+    expect(graph({ nodes: 'hub 0 0\n1 2 3\n2 4 5', edges: 'hub,1\n1,2' }).edges).toHaveLength(2);
     expect(graph({ nodes: 'ID\nnode a\nnode b', edges: 'node a,node b' }).ids).toEqual(['node a', 'node b']);
     expect(graph({ nodes: 'id\n#1\n2', edges: 'from,to\n#1,2' }).edges).toEqual([[0, 1, 1]]);
     expect(() => graph({ nodes: 'id\n007\n8', edges: '7,8\n9,8' })).toThrow(/:1: the node list does not have "7", "9"/);

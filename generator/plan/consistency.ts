@@ -1,0 +1,102 @@
+/** What must hold between the parts of a plan, beyond the shape of each. */
+import { isDeepStrictEqual } from 'node:util';
+import type { KeyPath } from '../errors.ts';
+import { kernelOf } from '../kernels/registry.ts';
+import type { Signal } from '../kernels/signal.ts';
+import { wordRange } from '../math/numbers.ts';
+import { LIMITS } from '../spec/limits.ts';
+import type { Problem } from '../spec/problems.ts';
+import { blockBuilder, extend, idealBuilder, rateOf, startFlow } from './flows.ts';
+import type { NetworkPlan, Plan, Step, StreamPlan } from './plan.ts';
+
+/** The checks are lazy and stop at the first problem, so each may rely on those before it. */
+type Problems = Generator<Problem>;
+
+function* signalProblems({ width, bits, step, min, max, labels }: Signal, path: KeyPath): Problems {
+  const word = wordRange(bits);
+  if (width > LIMITS.columns) yield { path, message: `it is wider than the limit of ${LIMITS.columns} words` };
+  if (min > max || min < word.min || max > word.max) yield { path, message: `min and max do not fit ${bits} bits` };
+  if (step < 1e-150 || step > 1e150) yield { path, message: 'the step is beyond all use' };
+  if (labels && labels.length !== width) yield { path, message: `${labels.length} labels for ${width} words` };
+}
+
+function* followsProblems(signal: Signal, before: Signal, path: KeyPath): Problems {
+  const key = (['width', 'bits', 'step', 'min', 'max'] as const).find((name) => signal[name] !== before[name]);
+  if (key)
+    yield { path: [...path, key], message: `is ${signal[key]}, but the signal that feeds it has ${before[key]}` };
+}
+
+/** The flows of a block and of its design show whether their tables fit their signals. */
+function* stepProblems({ design, block }: Step, path: KeyPath): Problems {
+  if (design.kernel !== block.kernel) yield { path, message: 'its design and its block name different kernels' };
+  const { input, output } = block;
+  const start = startFlow(kernelOf(block).perChannel ? { ...input, width: 1 } : input);
+  try {
+    const [ideal, integer] = [idealBuilder(design), blockBuilder(block)].map((build) => extend(start, 0, build));
+    const width = (integer.outputs.length * input.width) / start.outputs.length;
+    if (width !== output.width) yield { path, message: `its block gives ${width} words, not ${output.width}` };
+    if (ideal.outputs.length !== integer.outputs.length || rateOf(ideal) !== rateOf(integer)) {
+      yield { path, message: 'its design and its block differ in width or rate' };
+    }
+  } catch (error) {
+    yield { path, message: `its tables do not fit together (${(error as Error).message})` };
+  }
+}
+
+function* streamProblems(plan: StreamPlan): Problems {
+  if (plan.result === 'decoder' && plan.decoder.length === 0)
+    yield { path: ['result'], message: 'there is no decoder' };
+  let signal = plan.input.signal;
+  for (const side of ['steps', 'decoder'] as const) {
+    for (const [index, step] of plan[side].entries()) {
+      const path = [side, index];
+      if (step.stage >= plan.stages.length) yield { path: [...path, 'stage'], message: 'there is no such stage' };
+      yield* signalProblems(step.block.input, [...path, 'block', 'input']);
+      yield* followsProblems(step.block.input, signal, [...path, 'block', 'input']);
+      yield* signalProblems(step.block.output, [...path, 'block', 'output']);
+      yield* stepProblems(step, path);
+      signal = step.block.output;
+    }
+  }
+}
+
+function* networkProblems({ input, graph, block }: NetworkPlan): Problems {
+  yield* followsProblems(block.input, input.signal, ['block', 'input']);
+  yield* signalProblems(block.output, ['block', 'output']);
+  const lists = [input.signal.labels, block.nodes.map((node) => node.id)];
+  if (new Set(graph.ids).size < graph.ids.length || !lists.every((ids) => isDeepStrictEqual(ids, graph.ids))) {
+    yield { path: ['graph', 'ids'], message: 'these are not the distinct ids that the input and the block have' };
+  }
+  if (graph.positions && graph.positions.length !== graph.ids.length) {
+    yield { path: ['graph', 'positions'], message: 'there must be one per node' };
+  }
+  if (block.output.width % graph.ids.length !== 0)
+    yield { path: ['block', 'output'], message: 'its width does not suit the nodes' };
+  const hears = block.nodes.map((node) => new Set(node.neighbours));
+  for (const [index, { neighbours }] of block.nodes.entries()) {
+    if (
+      hears[index].size === neighbours.length &&
+      neighbours.every((other) => other !== index && hears[other].has(index))
+    )
+      continue;
+    yield {
+      path: ['block', 'nodes', index, 'neighbours'],
+      message: 'each must be another node, once, that lists this one too',
+    };
+  }
+}
+
+function* planProblems(plan: Plan): Problems {
+  const { signal, range, perNode } = plan.input;
+  yield* signalProblems(signal, ['input', 'signal']);
+  const off = [signal.min, signal.max].some((counts, end) => Math.abs(range[end] / signal.step - counts) > 1);
+  if (off || range[0] >= range[1]) yield { path: ['input', 'range'], message: 'it is not the range of input.signal' };
+  if (perNode && !signal.labels) yield { path: ['input', 'signal', 'labels'], message: 'the node ids are missing' };
+  yield* plan.kind === 'stream' ? streamProblems(plan) : networkProblems(plan);
+}
+
+/** The first way in which a well-shaped plan contradicts itself. */
+export function inconsistencyOf(plan: Plan): Problem | undefined {
+  const [first] = planProblems(plan);
+  return first;
+}
