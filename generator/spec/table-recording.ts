@@ -6,7 +6,7 @@ import { type Columns, chooseColumns, headerTest } from './columns.ts';
 import { longPieces } from './long-table.ts';
 import type { Piece, Recording, SampleLayout } from './recording.ts';
 import { type Row, Table } from './table.ts';
-import { instantOf, plainTime } from './times.ts';
+import { ClockWatch, plainTime } from './times.ts';
 
 /** Reads the cells of a recording's rows. */
 export interface RowReader {
@@ -49,7 +49,8 @@ function rowReader(table: Table, columns: Columns, layout: SampleLayout, reporte
 function* widePieces(table: Table, columns: Columns, reader: RowReader, layout: SampleLayout, reporter: Reporter) {
   const timed = columns.time.length > 0;
   const emptyIsGap = [layout.missing].flat().includes('');
-  let [count, empty, emptyLine, backwards, previous] = [0, 0, 0, 0, NaN];
+  let [count, empty, emptyLine] = [0, 0, 0];
+  const clock = new ClockWatch(table.sample.map(({ cells }) => columns.time.map((column) => cells[column]).join(' ')));
   for (const rows of reader.batches) {
     const piece = { values: [] as number[], lines: [] as number[], times: timed ? ([] as string[]) : undefined };
     for (const row of rows) {
@@ -66,15 +67,12 @@ function* widePieces(table: Table, columns: Columns, reader: RowReader, layout: 
       piece.lines.push(row.line);
       if (!piece.times) continue;
       const time = reader.time(row);
-      const instant = instantOf(time);
-      if (instant < previous) backwards ||= row.line;
-      previous = instant;
+      clock.see(time, row.line);
       piece.times.push(time);
     }
     yield piece satisfies Piece;
   }
-  if (backwards > 0)
-    reporter.warn(`${table.file}:${backwards}: the time goes back; rows are taken in the file's order`);
+  for (const { line, message } of clock.remarks()) reporter.warn(`${table.file}:${line}: ${message}`);
   if (empty > 0) {
     const fix = 'if they are gaps, set input.missing: ""';
     reporter.warn(`${table.file}:${emptyLine}: ${counted(empty, 'empty row')} between samples left out; ${fix}`);

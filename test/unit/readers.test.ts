@@ -109,6 +109,12 @@ describe('a stream', () => {
     expect(() => recording(content, { ...layout, gaps: 'error' })).toThrow(/:2: a gap in column "a"/);
   });
 
+  test('times that jump or go back are pointed out', () => {
+    expect(recording('time,a\n0,1\n1,1\n2.1,1\n3,1').warned).toBe('');
+    expect(recording('time,a\n0,1\n1,1\n2,1\n4,1').warned).toMatch(/:5: the time jumps/);
+    expect(recording('time,a\n2024-01-02,1\n2024-01-01,1').warned).toMatch(/:3: the time goes back/);
+  });
+
   test('an empty line in a single column is never dropped in silence', () => {
     expect(recording('a\n1\n\n2\n\n')).toMatchObject({
       values: [1, 2],
@@ -331,9 +337,10 @@ describe.skipIf(!hasShared)(`files as their collectors published them${needsShar
     expect(() => recordingIn(station)).toThrow(/choose with input.column/);
     const kelvin = recordingIn(station, { column: 't' });
     const celsius = recordingIn(shared('data/molene/readings.csv'), { column: '29075001' });
+    expect(kelvin.warned).toMatch(/the time jumps/);
     expect(kelvin.times[1]).toBe('20140101010000');
     expect(kelvin.values.map((value) => (value - 273.15).toFixed(1))).toEqual(
-      celsius.values.map((value) => value.toFixed(1)),
+      celsius.values.filter((_, hour) => !celsius.gaps.includes(hour)).map((value) => value.toFixed(1)),
     );
     expect(() => recordingIn(station, { column: 'n' })).toThrow(/"mq" .*input.missing/);
     expect(recordingIn(station, { column: 'n', missing: 'mq' }).warned).toMatch(/\d+ gaps/);
