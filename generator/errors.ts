@@ -16,6 +16,9 @@ export class CheckError extends MotegenError {
   }
 }
 
+/** The design is right, but too large for a target. */
+export class DoesNotFit extends CheckError {}
+
 /** A spec, plan, data file or argument cannot be used. */
 export class InputError extends MotegenError {
   constructor(message: string) {
