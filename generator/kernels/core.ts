@@ -2,6 +2,8 @@
 import * as z from 'zod';
 
 export const coreSchema = z.strictObject({
+  /** The C is for this very core, so it may steer the compiler. Without this it is plain C99. */
+  tuned: z.boolean().default(false),
   /** The width of a register. */
   wordBits: z.union([z.literal(8), z.literal(16), z.literal(32)]).default(32),
   /** Registers that ordinary instructions can use. */
