@@ -23,6 +23,11 @@ function realLiteral(value: number): string {
   return /[.e]/.test(String(value)) ? String(value) : `${value}.0`;
 }
 
+function contentText(signal: Signal, unit: string): string {
+  if (signal.packet) return `packets of at most ${signal.packet.bytes} bytes`;
+  return signal.indices ? `indices from ${signal.min} to ${signal.max}` : rangeText(signal, unit);
+}
+
 /** Template data for one of a library's ports. */
 export function portData(signal: Signal, unit: string) {
   return {
@@ -31,7 +36,7 @@ export function portData(signal: Signal, unit: string) {
     min: `(${literal(signal.min)})`,
     max: `(${literal(signal.max)})`,
     step: realLiteral(signal.step),
-    range: rangeText(signal, unit),
+    range: contentText(signal, unit),
   };
 }
 

@@ -3,6 +3,7 @@ import { posix } from 'node:path';
 import { readAsset } from '../assets.ts';
 import { kernelOf } from '../kernels/registry.ts';
 import { prettyJson } from '../plan/json.ts';
+import { packetFormatOf } from '../plan/packets.ts';
 import { type Plan, planHash, portsOf, resultSignal, type Step, stepsThrough } from '../plan/plan.ts';
 import { banner } from './common.ts';
 import { render } from './render.ts';
@@ -47,6 +48,7 @@ export function modelSource(plan: Plan): string {
     ...common,
     kernels: kernelSources(stepsThrough(plan, 'decoder').map(({ block }) => kernelOf(block).model.file)),
     steps: plan.steps.map(blockExpression),
+    packets: packetFormatOf(plan) !== undefined,
     decoder: plan.decoder.length > 0 && {
       steps: plan.decoder.map(blockExpression),
       output: prettyJson(portsOf(plan, 'decoder').output),

@@ -2,7 +2,7 @@
 import { commentText, literal } from '../kernels/c-text.ts';
 import type { Block, CUnit, Rate } from '../kernels/kernel.ts';
 import { kernelOf } from '../kernels/registry.ts';
-import { cType, needsClamp, type Signal, storageBits } from '../kernels/signal.ts';
+import { cType, needsClamp, type Signal, wordBytes } from '../kernels/signal.ts';
 import { sum } from '../math/numbers.ts';
 import { portsOf, type Side, type StreamPlan, sidesOf, stepsOn } from '../plan/plan.ts';
 import type { Target } from '../spec/targets.ts';
@@ -20,14 +20,15 @@ function outputsAfter({ up, down, burst = 1 }: Rate, count: number): number {
   return Math.ceil((count * up) / down) * burst;
 }
 
-/** The most samples at the input and after each block, for a call with `count` input samples. */
+/** The most samples at the input and after each block, for a call with `count` input samples or with one packet. */
 export function sampleCounts(blocks: readonly Block[], count: number): number[] {
-  const counts = [count];
+  const counts = [blocks[0]?.input.packet ? 1 : count];
   for (const block of blocks) counts.push(outputsAfter(kernelOf(block).rate(block), counts[counts.length - 1]));
   return counts;
 }
 
 function maxOutputsExpression(blocks: readonly Block[]): string {
+  if (blocks[0].input.packet) return `${sampleCounts(blocks, 1)[blocks.length]}u`;
   return blocks.reduce((text, block) => {
     const { up, down, burst = 1 } = kernelOf(block).rate(block);
     const raised = up === 1 ? text : `(${text} * ${up}u)`;
@@ -37,7 +38,7 @@ function maxOutputsExpression(blocks: readonly Block[]): string {
 }
 
 function bytesOf(signal: Signal): number {
-  return (signal.width * storageBits(signal)) / 8;
+  return signal.width * wordBytes(signal);
 }
 
 /** Blocks hand samples on through buffers on the stack. This is how many inputs go through them at a time. */
@@ -64,7 +65,11 @@ function sideFiles(plan: StreamPlan, side: Side, target: Target): Files {
   const { unit, block: usualCall = DEFAULT_CALL_SIZE } = plan.input;
   const clampFirst = needsClamp(input) && !kernelOf(blocks[0]).clampsInput;
   const direct = blocks.length === 1 && !clampFirst && channelsOf(blocks[0]) === 1;
-  const counts = sampleCounts(blocks, direct ? usualCall : chunkSize(blocks, usualCall, target));
+  // A packet is unpacked whole, and its samples then go through the other blocks in chunks.
+  const first = input.packet && !direct ? 1 : 0;
+  const chunked = blocks.slice(first);
+  const chunk = direct ? usualCall : chunkSize(chunked, first ? (input.packet?.samples ?? 1) : usualCall, target);
+  const counts = [...(first ? [1] : []), ...sampleCounts(chunked, chunk)];
 
   const parts = blocks.map((block, i) => {
     const member =
@@ -95,7 +100,7 @@ function sideFiles(plan: StreamPlan, side: Side, target: Target): Files {
       inputCount: counts[i],
       outputCount: counts[i + 1],
       outputWords: counts[i + 1] * block.output.width,
-      from: i > 0 ? `after${i}` : clampFirst ? 'clamped' : 'in',
+      from: i > first ? `after${i}` : clampFirst ? 'clamped' : 'in',
       to: last ? `out + written${output.width > 1 ? ` * ${output.width}` : ''}` : `after${i + 1}`,
       last,
     };
@@ -112,8 +117,13 @@ function sideFiles(plan: StreamPlan, side: Side, target: Target): Files {
     includes: [...new Set(parts.flatMap((part) => part.includes ?? []))].sort(),
     runtime: [...new Set(parts.flatMap((part) => part.runtime ?? []))].sort(),
     parts,
+    chunked: parts.slice(first),
     direct,
-    chunk: counts[0],
+    chunk,
+    chunkWidth: first ? chunked[0].input.width : `${name.toUpperCase()}_INPUT_WIDTH`,
+    encoder: output.packet ? { ...output.packet, part: parts[parts.length - 1] } : false,
+    decoder: input.packet ?? false,
+    unpacked: first > 0 && { ...parts[0], words: sampleCounts(blocks, 1)[1] * chunked[0].input.width },
     clamp: clampFirst && { words: counts[0] * input.width, min: literal(input.min), max: literal(input.max) },
   };
   return new Map([

@@ -86,6 +86,8 @@ export interface CUnit {
   includes?: string[];
   /** Headers from `runtime-c/`, besides `motegen.h`. */
   runtime?: string[];
+  /** The size of its constant tables, so that a design that cannot fit the target's flash is refused with the figure. */
+  tableBytes?: number;
 }
 
 export interface FindingsContext {

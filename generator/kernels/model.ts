@@ -14,6 +14,20 @@ export interface Format {
   min: number;
   max: number;
   labels?: string[];
+  /** The counts number the levels of a quantizer. */
+  indices?: boolean;
+  /** The counts are the bytes of packets. */
+  packet?: PacketFormat;
+}
+
+export interface PacketFormat {
+  /** The samples in a full packet, and the most bytes that a packet can have. */
+  samples: number;
+  bytes: number;
+  /** Starts the CRC, so that a packet of another design fails it. */
+  id: number;
+  /** What the samples are. */
+  values: Format;
 }
 
 export function clamp(value: number, min: number, max: number): number {

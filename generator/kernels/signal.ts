@@ -3,7 +3,7 @@ import * as z from 'zod';
 import type { Word } from '../analysis/flow.ts';
 import { type Interval, wordRange } from '../math/numbers.ts';
 
-export const signalSchema = z.strictObject({
+const wordsSchema = z.strictObject({
   /** Interleaved words per sample: channels, nodes, bands or coefficients. */
   width: z.number().int().min(1),
   /** The signed word that the counts fit. It is stored as int16_t up to 16 bits and as int32_t above. */
@@ -15,6 +15,20 @@ export const signalSchema = z.strictObject({
   max: z.number().int(),
   /** A name for each word, for column headings. */
   labels: z.array(z.string()).optional(),
+  /** The counts number the levels of a quantizer, so that `step` means nothing. */
+  indices: z.boolean().optional(),
+});
+
+export const signalSchema = wordsSchema.extend({
+  /** The counts are the bytes of packets, stored as uint8_t. See `PacketFormat`. */
+  packet: z
+    .strictObject({
+      samples: z.number().int().min(1).max(65535),
+      bytes: z.number().int().min(5).max(4095),
+      id: z.number().int().min(0).max(65535),
+      values: wordsSchema,
+    })
+    .optional(),
 });
 
 export type Signal = z.output<typeof signalSchema>;
@@ -23,12 +37,18 @@ export function storageBits({ bits }: Pick<Signal, 'bits'>): 16 | 32 {
   return bits <= 16 ? 16 : 32;
 }
 
-export function cType(signal: Pick<Signal, 'bits'>): string {
-  return `int${storageBits(signal)}_t`;
+/** The size of a word at a library's port, where it can also be a byte of a packet. */
+export function wordBytes(signal: Signal): number {
+  return signal.packet ? 1 : storageBits(signal) / 8;
+}
+
+export function cType(signal: Pick<Signal, 'bits' | 'packet'>): string {
+  return signal.packet ? 'uint8_t' : `int${storageBits(signal)}_t`;
 }
 
 /** Whether the C type can hold counts that the signal must not have. */
 export function needsClamp(signal: Signal): boolean {
+  if (signal.packet) return false;
   const stored = wordRange(storageBits(signal));
   return signal.min > stored.min || signal.max < stored.max;
 }

@@ -1,22 +1,22 @@
 import { OptionError, under } from '../errors.ts';
 import type { StreamDesign, StreamMethod } from '../methods/method.ts';
-import { contextAfter, type DesignTask, headOf } from './context.ts';
+import { codingContext } from './coding-context.ts';
+import { type DesignTask, headOf } from './context.ts';
 import { designNetwork } from './design-network.ts';
+import { idealFlow } from './flows.ts';
 import { lowerStream, type PendingStep } from './lower-stream.ts';
+import { withPacketId } from './packets.ts';
 import type { Plan, PlanHead, StreamPlan } from './plan.ts';
 
 /** The receiving side undoes the last stages, back to the first one that has no inverse. */
 function decoderSteps(designs: readonly StreamDesign[], head: PlanHead): PendingStep[] {
   const first = designs.findLastIndex((design) => !design.inverse) + 1;
-  const coder = designs.findIndex((design) => design.coded);
-  if (coder >= 0 && coder < first) {
-    throw new OptionError(
-      ['stages', first - 1],
-      `a decoder cannot undo this stage, so it must come before stage ${coder + 1}`,
-    );
-  }
-  const labelsInto = (stage: number): string[] | undefined =>
-    designs.slice(0, stage).findLast((design) => design.labels)?.labels ?? head.input.signal.labels;
+  const labelsInto = (stage: number): string[] | undefined => {
+    const before = designs.slice(0, stage);
+    const labels = before.findLast((design) => design.labels)?.labels ?? head.input.signal.labels;
+    const forward = before.flatMap((design) => design.forward);
+    return labels && labels.length === idealFlow(head.input.signal, forward).outputs.length ? labels : undefined;
+  };
   return designs
     .slice(first)
     .map(({ inverse = [] }, i) =>
@@ -34,8 +34,11 @@ async function designStream(task: DesignTask, head: PlanHead): Promise<StreamPla
   const designs: StreamDesign[] = [];
   const forward: PendingStep[] = [];
   for (const [stage, { method, options }] of task.stages.entries()) {
+    if (designs.at(-1)?.coded) {
+      throw new OptionError(['stages', stage], `stage ${stage} turns the signal into a code, so it must be the last`);
+    }
     const design = await under(['stages', stage], () =>
-      (method as StreamMethod).design(options, contextAfter(task, head, forward)),
+      (method as StreamMethod).design(options, codingContext(task, head, designs)),
     );
     designs.push(design);
     forward.push(...design.forward.map((each) => ({ stage, design: each })));
@@ -49,7 +52,7 @@ async function designStream(task: DesignTask, head: PlanHead): Promise<StreamPla
     task.reporter.warn('even the widest words leave an RMS error above one output step; the audit gives the figure');
   }
   const stages = task.stages.map(({ type }, stage) => ({ type, figures: designs[stage].figures ?? [] }));
-  return {
+  return withPacketId({
     ...head,
     stages,
     errorBound,
@@ -57,7 +60,7 @@ async function designStream(task: DesignTask, head: PlanHead): Promise<StreamPla
     steps: steps.slice(0, forward.length),
     decoder: steps.slice(forward.length),
     result,
-  };
+  });
 }
 
 /** Throws OptionErrors with paths from the spec's root. */

@@ -36,8 +36,12 @@ export function blockBuilder(block: Block): Builder {
   return acrossChannels(kernel, (flow, inputs) => kernel.flow(block, flow, inputs));
 }
 
-/** What the receiving side is handed need not come from the node, so its ranges start afresh from its input's. */
+/**
+ * What the receiving side is handed need not come from the node, so its ranges start afresh from its input's. For
+ * packets and indices, the block that gives them their meaning sees to that.
+ */
 export function received(input: Signal): Builder {
+  if (input.packet || input.indices) return (_, inputs) => inputs;
   const limits = physicalRange(input);
   return (flow, inputs) => inputs.map((from) => flow.add({ label: 'received', terms: [{ from, gain: 1 }], limits }));
 }

@@ -2,7 +2,9 @@
 import { modelSource } from '../emit/model.ts';
 import { CheckError } from '../errors.ts';
 import type { Processor } from '../kernels/model.ts';
+import { splitPackets } from '../kernels/packet/frame-model.ts';
 import type { FrameListener, NetworkNode } from '../kernels/rounds/model.ts';
+import { packetFormatOf } from '../plan/packets.ts';
 import type { Plan, Side, StreamPlan } from '../plan/plan.ts';
 
 interface ModelBase {
@@ -38,6 +40,11 @@ export function sideProcessor(model: StreamModel, side: Side): Processor {
   return side === 'node' ? model.createModel() : model.createDecoder();
 }
 
+/** All that a processor makes of an input that ends here. */
+export function processAll(processor: Processor, input: ArrayLike<number>): number[] {
+  return processor.process(input).concat(processor.flush?.() ?? []);
+}
+
 /** The whole design, from input counts to the counts of its result. A network needs whole batches until its last call. */
 export async function resultProcessor(plan: Plan): Promise<Processor> {
   if (plan.kind === 'network') {
@@ -48,5 +55,8 @@ export async function resultProcessor(plan: Plan): Promise<Processor> {
   const node = model.createModel();
   if (plan.result === 'node') return node;
   const decoder = model.createDecoder();
-  return { process: (counts) => decoder.process(node.process(counts)) };
+  const decode = packetFormatOf(plan)
+    ? (bytes: number[]) => splitPackets(bytes).flatMap((packet) => decoder.process(packet))
+    : (words: number[]) => decoder.process(words);
+  return { process: (counts) => decode(node.process(counts)), flush: () => decode(node.flush?.() ?? []) };
 }

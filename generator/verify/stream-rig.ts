@@ -1,15 +1,19 @@
 /** Tests one side of a stream design, in calls of uneven sizes. */
 import { libraryName, sampleCounts } from '../emit/stream.ts';
-import { storageBits } from '../kernels/signal.ts';
+import { splitPackets } from '../kernels/packet/frame-model.ts';
+import { wordBytes } from '../kernels/signal.ts';
 import { seededRandom } from '../math/random.ts';
 import { portsOf, type Side, type StreamPlan, sidesOf, stepsOn } from '../plan/plan.ts';
 import type { Target } from '../spec/targets.ts';
-import { loadModel, type StreamModel, sideProcessor } from './model.ts';
+import { loadModel, processAll, type StreamModel, sideProcessor } from './model.ts';
+import { hostilePacketVectors, OVERSIZE, packetVector } from './packet-vectors.ts';
 import { INTACT, type Rig, type RigRequest, rigProgram } from './rig.ts';
 import type { Script } from './script.ts';
 import { standardVectors, type Vector } from './vectors.ts';
 
 const LARGEST_CALL = 300;
+/** Early flushes per packet. */
+const FLUSH_CHANCE = 0.1;
 
 export interface StreamTest {
   plan: StreamPlan;
@@ -20,23 +24,23 @@ export interface StreamTest {
   seed: number;
 }
 
-/** The largest call whose buffers take no more than `budget` bytes. */
+/** The largest call whose buffers take no more than `budget` bytes, besides the one packet that any call may give. */
 export function largestCall(plan: StreamPlan, side: Side, budget: number, limit = LARGEST_CALL): number {
   const blocks = stepsOn(plan, side).map((step) => step.block);
   const { input, output } = portsOf(plan, side);
+  if (input.packet) return input.packet.bytes + OVERSIZE;
   const bytes = (count: number): number =>
-    (count * input.width * storageBits(input) +
-      sampleCounts(blocks, count)[blocks.length] * output.width * storageBits(output)) /
-    8;
+    count * input.width * wordBytes(input) +
+    sampleCounts(blocks, count)[blocks.length] * output.width * wordBytes(output);
   let count = limit;
-  while (count > 1 && bytes(count) > budget) count--;
+  while (count > 1 && bytes(count) > budget + (output.packet?.bytes ?? 0)) count--;
   return count;
 }
 
 export function streamScript({ plan, side, model, vectors, seed }: StreamTest, callSize: number): Script {
   const { input, output } = portsOf(plan, side);
   const usual = Math.min(callSize, plan.input.block ?? 64);
-  const [inputBytes, outputBytes] = [storageBits(input) / 8, storageBits(output) / 8];
+  const [inputBytes, outputBytes] = [wordBytes(input), wordBytes(output)];
   return (writer) => {
     const random = seededRandom(seed);
     const nextSize = (): number => {
@@ -46,26 +50,38 @@ export function streamScript({ plan, side, model, vectors, seed }: StreamTest, c
     for (const vector of vectors) {
       const where = side === 'node' ? vector.name : `decoder, ${vector.name}`;
       const processor = sideProcessor(model, side);
-      writer.reset();
-      for (let taken = 0, given = 0; taken < vector.input.length / input.width; ) {
-        const words = vector.input.slice(taken * input.width, (taken + nextSize()) * input.width);
-        const count = words.length / input.width;
-        const outputs = processor.process(words);
-        const call = `${where}, the call with ${count} samples from sample ${taken}`;
-        writer.command('P');
-        writer.send(count, 2);
-        for (const word of words) writer.send(word, inputBytes);
+      let given = 0;
+      const expectOutputs = (outputs: number[], call: string): void => {
+        const before = given;
         writer.expect(outputs.length / output.width, 4, { label: () => `${call}, number of outputs` });
         outputs.forEach((value, at) => {
           const word = output.width > 1 ? `, word ${output.labels?.[at % output.width] ?? at % output.width}` : '';
+          const what = output.packet ? 'byte' : 'sample';
           writer.expect(value, outputBytes, {
-            label: () => `${where}, output sample ${given + Math.floor(at / output.width)}${word}`,
-            signed: true,
+            label: () => `${where}, output ${what} ${before + Math.floor(at / output.width)}${word}`,
+            signed: !output.packet,
           });
         });
         writer.expect(1, 1, { label: () => call, names: INTACT });
-        taken += count;
         given += outputs.length / output.width;
+      };
+      writer.reset();
+      const length = vector.input.length / input.width;
+      for (let taken = 0, calls = 0; vector.calls ? calls < vector.calls.length : taken < length; calls++) {
+        const size = vector.calls?.[calls] ?? nextSize();
+        const words = vector.input.slice(taken * input.width, (taken + size) * input.width);
+        const count = words.length / input.width;
+        const call = input.packet ? `packet ${calls}` : `the call with ${count} samples from sample ${taken}`;
+        writer.command('P');
+        writer.send(count, 2);
+        for (const word of words) writer.send(word, inputBytes);
+        expectOutputs(processor.process(words), `${where}, ${call}`);
+        taken += count;
+        // Once at the end, and now and then on the way.
+        if (output.packet && (taken === length || random.uniform() < (count / output.packet.samples) * FLUSH_CHANCE)) {
+          writer.command('F');
+          expectOutputs(processor.flush?.() ?? [], `${where}, the flush after ${taken} samples`);
+        }
       }
     }
   };
@@ -74,23 +90,32 @@ export function streamScript({ plan, side, model, vectors, seed }: StreamTest, c
 function sideRig(test: StreamTest, target: Target): Rig {
   const name = libraryName(test.plan, test.side);
   const callSize = largestCall(test.plan, test.side, (target.ram ?? 2 ** 20) / 6);
+  const flushes = portsOf(test.plan, test.side).output.packet !== undefined;
   return {
     library: `${name}.c`,
-    main: rigProgram('stream', name, target, { callSize }),
+    main: rigProgram('stream', name, target, { callSize, flushes }),
     script: streamScript(test, callSize),
   };
 }
 
-/** One rig per side. The receiving side is fed what the model of the node sends. */
-export async function streamRigs(
-  plan: StreamPlan,
-  { target, modelSource, vectors, hostile, seed }: RigRequest,
-): Promise<Rig[]> {
+/** What the model of the node sends, and if `hostile`, what it never would. */
+function decoderVectors(plan: StreamPlan, model: StreamModel, { vectors, hostile, seed }: RigRequest): Vector[] {
+  const { input } = portsOf(plan, 'decoder');
+  const sent = vectors.map(({ name, input }) => ({ name, input: processAll(model.createModel(), input) }));
+  if (!input.packet) return [...sent, ...(hostile ? standardVectors(input, 16, 64, seed) : [])];
+  const packets = sent.map((vector) => splitPackets(vector.input));
+  return [
+    ...sent.map(({ name }, i) => packetVector(name, packets[i])),
+    ...(hostile ? hostilePacketVectors(packets, input.packet, seed) : []),
+  ];
+}
+
+/** One rig per side. */
+export async function streamRigs(plan: StreamPlan, request: RigRequest): Promise<Rig[]> {
+  const { target, modelSource, seed } = request;
   const model = await loadModel(plan, modelSource);
   return sidesOf(plan).map((side) => {
-    if (side === 'node') return sideRig({ plan, side, model, vectors, seed }, target);
-    const sent = vectors.map(({ name, input }) => ({ name, input: model.createModel().process(input) }));
-    const arbitrary = hostile ? standardVectors(portsOf(plan, side).input, 16, 64, seed) : [];
-    return sideRig({ plan, side, model, vectors: [...sent, ...arbitrary], seed }, target);
+    const vectors = side === 'node' ? request.vectors : decoderVectors(plan, model, request);
+    return sideRig({ plan, side, model, vectors, seed }, target);
   });
 }

@@ -8,6 +8,8 @@ import { seededRandom } from '../math/random.ts';
 export interface Vector {
   name: string;
   input: number[];
+  /** How many samples each call takes, where that matters: a decoder takes one packet a call. */
+  calls?: number[];
 }
 
 export const DEFAULT_SEED = 1;

@@ -1,0 +1,65 @@
+/**
+ * The packer and the unpacker. In a flow, the values pass through a packet untouched, so the bounds of the stages
+ * around it need to know nothing of bytes.
+ */
+import * as z from 'zod';
+import { type Flow, type NodeId, type NodeOptions, uniformDisturbance } from '../../analysis/flow.ts';
+import { blockKeys, type Kernel } from '../kernel.ts';
+import { physicalRange } from '../signal.ts';
+import { packC, unpackC } from './c.ts';
+import { largestPacket, lowerPack, lowerUnpack } from './lower.ts';
+import type { PacketBlock } from './model.ts';
+import { type PacketDesign, packetCodeSchema, packetDesignSchema } from './schema.ts';
+
+/** One node for each input, with that input's value. */
+export function passThrough(flow: Flow, inputs: NodeId[], options: (word: number) => NodeOptions): NodeId[] {
+  return inputs.map((from, word) => flow.add({ terms: [{ from, gain: 1 }], ...options(word) }));
+}
+
+const shared = {
+  designSchema: packetDesignSchema,
+  blockSchema: z
+    .strictObject({ kernel: z.enum(['pack', 'unpack']), ...blockKeys, code: packetCodeSchema })
+    .refine(({ input, output, code }) => {
+      const packet = input.packet ?? output.packet;
+      return packet?.values.width === code.words.length && packet.bytes === largestPacket(code.words, packet.samples);
+    }, 'its words do not agree with its packet format'),
+  levels: 1,
+  ideal: (_: PacketDesign, _flow: Flow, inputs: NodeId[]) => inputs,
+  cost: () => 1,
+};
+
+export const pack: Kernel<PacketDesign, PacketBlock> = {
+  ...shared,
+  clampsInput: true,
+  model: { file: 'packet/model.ts', factory: 'createPacker' },
+  lower: lowerPack,
+  flow({ code, input }, flow, inputs) {
+    const error = (code.predictor?.tolerance ?? 0) * input.step;
+    const disturbance = error > 0 ? uniformDisturbance('quantization', { min: -error, max: error }) : undefined;
+    return passThrough(flow, inputs, () => ({ label: 'coded value', disturbance }));
+  },
+  rate: ({ output }) => ({ up: 1, down: output.packet?.samples ?? 1, burst: output.packet?.bytes }),
+  c: packC,
+  findings: (_, { output }) => ({
+    figures: [
+      { label: 'Samples per packet', value: output.packet?.samples ?? 0 },
+      { label: 'Largest packet, proven', value: output.packet?.bytes ?? 0, unit: 'bytes' },
+    ],
+  }),
+};
+
+export const unpack: Kernel<PacketDesign, PacketBlock> = {
+  ...shared,
+  clampsInput: true,
+  model: { file: 'packet/model.ts', factory: 'createUnpacker' },
+  lower: lowerUnpack,
+  // A packet can hold any values of its format. What indices stand for is up to the block that reads them.
+  flow: ({ output }, flow, inputs) =>
+    passThrough(flow, inputs, () => ({
+      label: 'unpacked',
+      limits: output.indices ? undefined : physicalRange(output),
+    })),
+  rate: ({ input }) => ({ up: input.packet?.samples ?? 1, down: 1 }),
+  c: unpackC,
+};

@@ -1,0 +1,59 @@
+/** Constants for C that loops over the words of a sample: one that all words share is a literal, any other a table. */
+import { contains, hull, wordRange } from '../math/numbers.ts';
+import { literal, tableRows } from './c-text.ts';
+
+/** The narrowest C type for some whole numbers, and the suffix of its `mg_rom_` reader. */
+function elementOf(values: readonly number[]): { type: string; reader: string; bytes: number } {
+  const range = hull(values.map((value) => ({ min: value, max: value })));
+  const unsigned = range.min >= 0 && range.max < 2 ** 32;
+  const fits = (bits: number): boolean => (unsigned ? range.max < 2 ** bits : contains(wordRange(bits), range));
+  const bits = [8, 16, 32].find(fits) ?? 64;
+  return { type: `${unsigned ? 'u' : ''}int${bits}_t`, reader: `${unsigned ? 'u' : 'i'}${bits}`, bytes: bits / 8 };
+}
+
+export class WordTables {
+  private readonly prefix: string;
+  private readonly tables: string[] = [];
+  /** The size of all tables so far. */
+  bytes = 0;
+
+  constructor(prefix: string) {
+    this.prefix = prefix;
+  }
+
+  /** Adds a table in the narrowest type, and returns how to write the reading of an entry. */
+  table(name: string, comment: string, values: readonly number[]): (index: string) => string {
+    const { type, reader, bytes } = elementOf(values);
+    const table = `${this.prefix}_${name}`;
+    this.tables.push(`/* ${comment} */\nstatic const ${type} ${table}[] MG_ROM = {\n${tableRows(values)}\n};\n\n`);
+    this.bytes += bytes * values.length;
+    return (index) => `mg_rom_${reader}(&${table}[${index}])`;
+  }
+
+  /** An expression for the value that belongs to the C variable `word`. */
+  perWord(name: string, comment: string, values: readonly number[]): string {
+    return values.every((value) => value === values[0])
+      ? literal(values[0])
+      : this.table(name, comment, values)('word');
+  }
+
+  /** The definitions of the tables. */
+  get text(): string {
+    return this.tables.join('');
+  }
+}
+
+/** Joins lists into one, keeping equal lists once, and gives where each starts. */
+export function pooled(lists: readonly (readonly number[])[]): { pool: number[]; starts: number[] } {
+  const pool: number[] = [];
+  const known = new Map<string, number>();
+  const starts = lists.map((list) => {
+    const key = list.join();
+    if (!known.has(key)) {
+      known.set(key, pool.length);
+      for (const value of list) pool.push(value);
+    }
+    return known.get(key) as number;
+  });
+  return { pool, starts };
+}

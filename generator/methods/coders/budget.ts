@@ -1,0 +1,97 @@
+/** Spends a budget of bits on the words of a sample. */
+import { huffmanTable, riceRate } from '../../kernels/packet/lower.ts';
+import { bitsToHold, foldSign } from '../../kernels/packet/model.ts';
+import type { Histogram, PacketDesign } from '../../kernels/packet/schema.ts';
+import { levelCount, type ScalarQuantizer } from '../../kernels/quantize/levels.ts';
+import { allocateBits } from '../../math/allocate.ts';
+import { maxOf, sum } from '../../math/numbers.ts';
+import { constantLevel, finestStep, type Law, performanceOf, type WordSource, withBits, withStep } from './laws.ts';
+
+type Code = PacketDesign['kind'];
+
+export interface Budget {
+  law: Law;
+  words: readonly WordSource[];
+  /** What each word's squared error counts for in the result. */
+  gains: readonly number[];
+  /** For all words of one sample. */
+  bits: number;
+}
+
+export function maxBitsOf({ law }: Pick<Law, 'law'>): number {
+  return law === 'uniform' ? 16 : 10;
+}
+
+/** How the indices of a word are spread about the one in the middle of their mass. */
+export function indexStatistics(masses: readonly number[]): PacketDesign['words'][number] {
+  let [centre, below] = [0, masses[0]];
+  while (below < 0.5 && centre + 1 < masses.length) below += masses[++centre];
+  const residuals: Histogram = [];
+  masses.forEach((mass, index) => {
+    if (mass > 1e-7) residuals.push([index - centre, Number(mass.toPrecision(4))]);
+  });
+  return { levels: masses.length, centre, residuals };
+}
+
+/** The mean bits of a word's index on its training values. */
+export function codedRate(masses: readonly number[], code: Code): number {
+  const bits = bitsToHold(masses.length - 1);
+  if (code === 'fixed' || bits === 0) return bits;
+  const folded = indexStatistics(masses).residuals.map(([value, mass]): Histogram[number] => [foldSign(value), mass]);
+  return code === 'rice' ? riceRate(folded, bits) : huffmanTable(folded, bits).rate;
+}
+
+/** Whole bits for each word, by its measured error at each width. */
+export function allocateWholeBits({ law, words, gains, bits }: Budget): ScalarQuantizer[] {
+  const ladders = words.map((): { quantizer: ScalarQuantizer; distortion: number }[] => []);
+  const rung = (word: number, width: number) => {
+    if (!ladders[word][width]) {
+      const quantizer = withBits(law, words[word], width);
+      ladders[word][width] = { quantizer, distortion: performanceOf(quantizer, words[word].source).distortion };
+    }
+    return ladders[word][width];
+  };
+  // Coarse cells over a wide span can be worse than sending nothing, and a table can learn its few training values by
+  // heart. The allocator needs errors that fall steadily, so each bit is taken to divide the error by 1.5 to 4.5.
+  const distortion = (word: number, width: number): number => {
+    const measured = gains[word] * rung(word, width).distortion;
+    if (width === 0) return measured;
+    const before = distortion(word, width - 1);
+    return Math.min(before / 1.5, Math.max(before / 4.5, measured));
+  };
+  const widths = allocateBits({ costs: words.map(() => 1), distortion, budget: bits, maxBits: maxBitsOf(law) });
+  return words.map((_, word) => rung(word, widths[word]).quantizer);
+}
+
+/**
+ * Under an entropy code the best split gives every word the same step, as seen from the result. This finds the finest
+ * that the budget allows. A prefix code spends a bit even on a word that is nearly constant, so a word whose error
+ * would not fall by the worth of its bits is dropped.
+ */
+export function allocateSteps({ law, words, gains, bits }: Budget, code: Code, mayDrop = true): ScalarQuantizer[] {
+  const at = (common: number, dropped?: readonly boolean[]) =>
+    words.map((word, w) => {
+      const none = { quantizer: constantLevel(law, word), rate: 0 };
+      if (dropped?.[w] || !(gains[w] > 0 && word.range.max > word.range.min)) return none;
+      const step = Math.max(common / Math.sqrt(gains[w]), finestStep(law, word));
+      const quantizer = withStep(law, word, step, word.source.mean);
+      const { distortion, masses } = performanceOf(quantizer, word.source);
+      const rate = codedRate(masses, code);
+      const worth = gains[w] * (word.source.variance - distortion) > ((common ** 2 * Math.LN2) / 6) * rate;
+      return worth || dropped || !mayDrop ? { quantizer, rate } : none;
+    });
+  const finestWithin = (dropped?: readonly boolean[]): ScalarQuantizer[] => {
+    let coarse = 4 * maxOf(words.map(({ range }, w) => (range.max - range.min) * Math.sqrt(gains[w])));
+    let fine = coarse * 2 ** -32;
+    for (let round = 0; round < 14; round++) {
+      const middle = Math.sqrt(fine * coarse);
+      if (sum(at(middle, dropped).map((word) => word.rate)) > bits) fine = middle;
+      else coarse = middle;
+    }
+    return at(coarse, dropped).map((word) => word.quantizer);
+  };
+  const first = finestWithin();
+  // Dropping a word frees bits in a jump; a second search hands them to the words that were kept.
+  const dropped = first.map((quantizer) => levelCount(quantizer) === 1);
+  return mayDrop && dropped.includes(true) ? finestWithin(dropped) : first;
+}

@@ -1,0 +1,36 @@
+/** What a coder can ask about its place, beyond what every stage can. The planner hands this to all stream methods. */
+import type { Interval } from '../../math/numbers.ts';
+import type { DesignContext, StreamDesign } from '../method.ts';
+
+/** What the receiving side does to errors in the words, on their way to the result. */
+export interface Synthesis {
+  /** The power that an error in each word gives in the result, per unit of its own. */
+  gains: number[];
+  /** The most that a value of the result can be off if every word is off by up to the given amount. */
+  worst(errors: readonly number[]): number;
+}
+
+export interface CodingContext extends DesignContext {
+  /** The ideal range of each word of this stage's input. */
+  ranges(): Interval[];
+  /** How many values enter the design, over all its channels, for each sample that reaches this stage. */
+  inputValues: number;
+  /** Whether the receiving side goes on to undo an earlier stage. */
+  undone: boolean;
+  synthesis(): Synthesis;
+  /** The spec's `require.max-error`. */
+  maxError?: number;
+  /** The context of a stage that would follow `design`. */
+  after(design: StreamDesign): CodingContext;
+}
+
+/** One stage that does the work of two. */
+export function followedBy(first: StreamDesign, second: StreamDesign): StreamDesign {
+  return {
+    forward: [...first.forward, ...second.forward],
+    inverse: first.inverse && second.inverse ? [...second.inverse, ...first.inverse] : second.inverse,
+    coded: second.coded,
+    labels: second.labels ?? first.labels,
+    figures: [...(first.figures ?? []), ...(second.figures ?? [])],
+  };
+}

@@ -1,0 +1,182 @@
+/** A scalar quantizer for each word, and packets of their indices. */
+import * as z from 'zod';
+import { OptionError } from '../../errors.ts';
+import type { Figure } from '../../kernels/findings.ts';
+import { levelCount, type QuantizeDesign, type ScalarQuantizer } from '../../kernels/quantize/levels.ts';
+import { dot, powerDb, sum, times } from '../../math/numbers.ts';
+import { DISTRIBUTIONS, Source } from '../../math/source.ts';
+import type { StreamDesign, StreamMethod } from '../method.ts';
+import { allocateSteps, allocateWholeBits, codedRate, indexStatistics, maxBitsOf } from './budget.ts';
+import { type CodingContext, followedBy } from './context.ts';
+import { LAWS, type Law, performanceOf, type WordSource, withBits, withStep } from './laws.ts';
+import { holdoutOption, indexPackets, packetOption, packets, trainingLines } from './packing.ts';
+
+const perWord = (value: z.ZodNumber) => z.union([value, z.array(value).min(1)]);
+const positive = z.number().positive();
+const distributionName = z.enum(DISTRIBUTIONS);
+
+export const quantizerOptions = z.strictObject({
+  law: z.enum(LAWS).default('uniform'),
+  bits: perWord(z.number().min(0).max(16)).optional().describe('For every word, or a list with one for each'),
+  step: perWord(positive).optional().describe('In physical units; for every word, or a list with one for each'),
+  budget: z
+    .union([positive, z.strictObject({ bits: positive }).transform(({ bits }) => bits)])
+    .optional()
+    .describe('Payload bits per input value, to be split over the words'),
+  'dead-zone': z.number().min(1).max(8).optional().describe('The width of the cell at zero, in steps'),
+  dither: z.boolean().default(false).describe('Adds triangular noise, which makes the error independent of the signal'),
+  strength: z.number().min(1).max(1e5).optional().describe('The mu of mu-law (255) or the A of A-law (87.6)'),
+  span: z.enum(['range', 'trained']).optional().describe('What uniform or companded levels cover'),
+  distribution: z
+    .union([
+      distributionName.transform((name) => ({ name, mean: undefined, deviation: undefined })),
+      z.strictObject({ name: distributionName, mean: z.number().optional(), deviation: positive.optional() }),
+    ])
+    .optional()
+    .describe('Train on this rather than on input.samples'),
+  code: z.enum(['fixed', 'rice', 'huffman', 'none']).optional().describe('How indices go into packets'),
+  packet: packetOption,
+  holdout: holdoutOption,
+});
+
+export type QuantizerOptions = z.output<typeof quantizerOptions>;
+
+const DEFAULT_BITS = 8;
+/** The share of `require.max-error` that a quantizer takes when nothing else sets its step. */
+const ERROR_SHARE = 0.8;
+/** With fewer training values to a level, a table fits their accidents. */
+const VALUES_PER_LEVEL = 10;
+
+function checkOptions(options: QuantizerOptions): void {
+  const { law, bits, code } = options;
+  const refuse = (when: boolean, key: keyof QuantizerOptions, message: string): void => {
+    if (when && options[key] !== undefined && options[key] !== false) throw new OptionError(key, message);
+  };
+  refuse(bits !== undefined, 'step', 'give only one of bits, step and budget');
+  refuse((bits ?? options.step) !== undefined, 'budget', 'give only one of bits, step and budget');
+  for (const key of ['step', 'dead-zone', 'dither'] as const) refuse(law !== 'uniform', key, 'is for law: uniform');
+  refuse(options['dead-zone'] !== undefined, 'dither', 'would undo the dead zone; use one of the two');
+  refuse(law !== 'mu-law' && law !== 'a-law', 'strength', 'is for law: mu-law and law: a-law');
+  refuse(law === 'lloyd-max' || law === 'entropy-constrained', 'span', `the levels of law: ${law} are always trained`);
+  const entropy = law === 'entropy-constrained';
+  refuse(
+    entropy && (code === 'fixed' || code === 'none'),
+    'code',
+    'an entropy-constrained table needs rice or huffman',
+  );
+  const widths = [bits ?? []].flat();
+  refuse(!entropy && !widths.every(Number.isInteger), 'bits', 'must be whole; budget takes fractions');
+  refuse(entropy && widths.some((width) => width > 0 && width < 1), 'bits', 'a prefix code takes at least 1 bit');
+  const most = maxBitsOf(options);
+  refuse(Math.max(...widths) > most, 'bits', `law: ${law} takes at most ${most}`);
+}
+
+/** What each word is trained on: a named distribution, the samples, or failing both, an even spread over its range. */
+function wordsOf({ distribution }: QuantizerOptions, context: CodingContext, lines?: number[][]): WordSource[] {
+  const known = new Map<string, Source>();
+  return context.ranges().map((range, word) => {
+    if (lines) return { range, source: Source.ofSamples(lines[word]) };
+    const { name = 'uniform', mean = (range.min + range.max) / 2, deviation } = distribution ?? {};
+    const usual = (range.max - range.min) / (name === 'uniform' ? Math.sqrt(12) : 8);
+    const key = `${range.min} ${range.max}`;
+    if (!known.has(key)) known.set(key, Source.ofDistribution(name, mean, deviation ?? usual, range));
+    return { range, source: known.get(key) as Source };
+  });
+}
+
+function listFor(key: string, given: number | number[], width: number): number[] {
+  if (typeof given === 'number') return times(width, () => given);
+  if (given.length === width) return given;
+  throw new OptionError(key, `lists ${given.length} values, but a sample has ${width} words here`);
+}
+
+function quantizersFor(options: QuantizerOptions, law: Law, words: WordSource[], context: CodingContext) {
+  const { budget, dither, code = 'fixed' } = options;
+  const prefix = code === 'rice' || code === 'huffman' ? code : undefined;
+  const stepped = prefix && (law.law === 'uniform' || law.law === 'entropy-constrained');
+  if (budget !== undefined) {
+    const problem = { law, words, gains: context.synthesis().gains, bits: budget * context.inputValues };
+    const quantizers = stepped ? allocateSteps(problem, prefix) : allocateWholeBits(problem);
+    if (quantizers.some((quantizer) => levelCount(quantizer) > 1)) return quantizers;
+    throw new OptionError('budget', `gives a sample of this stage ${problem.bits} bits, too few to send any word`);
+  }
+  let { step } = options;
+  if ((step ?? options.bits) === undefined && context.maxError && law.law === 'uniform') {
+    const cellError = dither ? 1.5 : (law.deadZone ?? 1) / 2;
+    step = (ERROR_SHARE * context.maxError) / context.synthesis().worst(words.map(() => cellError));
+  }
+  if (step !== undefined) return listFor('step', step, words.length).map((size, w) => withStep(law, words[w], size));
+  const known = new Map<Source, ScalarQuantizer[]>();
+  const bits = options.bits ?? (law.law === 'entropy-constrained' ? DEFAULT_BITS / 2 : DEFAULT_BITS);
+  return listFor('bits', bits, words.length).map((width, w) => {
+    const byWidth = known.get(words[w].source) ?? [];
+    known.set(words[w].source, byWidth);
+    byWidth[width] ??=
+      prefix && law.law === 'entropy-constrained' && width > 0
+        ? allocateSteps({ law, words: [words[w]], gains: [1], bits: width }, prefix, false)[0]
+        : withBits(law, words[w], width);
+    return byWidth[width];
+  });
+}
+
+/** Other methods end in a quantizer with `followedBy(own, designQuantizer(options, context.after(own)))`. */
+export function designQuantizer(given: QuantizerOptions, context: CodingContext): StreamDesign {
+  checkOptions(given);
+  const { distribution, holdout, packet, dither, budget } = given;
+  const { code = given.law === 'entropy-constrained' ? 'huffman' : 'fixed' } = given;
+  const tabled = given.law === 'lloyd-max' || given.law === 'entropy-constrained';
+  const trains = tabled || budget !== undefined || given.span === 'trained' || code === 'rice' || code === 'huffman';
+  const lines = distribution || !trains ? undefined : trainingLines(context, holdout);
+  const informed = (lines ?? distribution) !== undefined;
+  if (!informed && (tabled || given.span === 'trained' || code === 'huffman')) {
+    const key = tabled ? 'law' : code === 'huffman' ? 'code' : 'span';
+    throw new OptionError(key, 'needs something to train on: input.samples, or a distribution such as gaussian');
+  }
+  const law: Law = {
+    law: given.law,
+    deadZone: given['dead-zone'],
+    fitted: given.span ? given.span === 'trained' : informed && (budget ?? distribution) !== undefined,
+    strength: given.strength ?? (given.law === 'a-law' ? 87.6 : 255),
+  };
+  const words = wordsOf(given, context, lines);
+  const quantizers = quantizersFor({ ...given, code }, law, words, context);
+  const counts = quantizers.map(levelCount);
+  if (tabled && lines && lines[0].length < VALUES_PER_LEVEL * Math.max(...counts)) {
+    context.warn(
+      `only ${lines[0].length} samples train a table of ${Math.max(...counts)} levels; law: uniform may do better on new data`,
+    );
+  }
+
+  const results = quantizers.map((quantizer, w) => performanceOf(quantizer, words[w].source));
+  const figures: Figure[] = [];
+  if (informed) {
+    const { gains } = context.synthesis();
+    const [power, noise] = [words.map((word) => word.source.variance), results.map((result) => result.distortion)];
+    const ratio = dot(gains, power) / dot(gains, noise);
+    const rate = sum(results.map(({ masses }) => codedRate(masses, code === 'none' ? 'fixed' : code)));
+    figures.push({ label: 'Payload in training', value: rate / context.inputValues, unit: 'bits per input value' });
+    if (ratio > 0 && Number.isFinite(ratio) && !dither)
+      figures.push({ label: 'Signal to noise in training', value: powerDb(ratio), unit: 'dB' });
+  }
+  const design = { words: quantizers as QuantizeDesign['words'], dither };
+  const [quantize, dequantize]: QuantizeDesign[] = [
+    { kernel: 'quantize', ...design },
+    { kernel: 'dequantize', ...design },
+  ];
+  // With nothing to train on, a Rice code is centred on zero.
+  const statistics = results.map(({ masses }, w) =>
+    indexStatistics(informed ? masses : performanceOf(quantizers[w], Source.ofSamples([0])).masses),
+  );
+  return followedBy(
+    { forward: [quantize], inverse: [dequantize], figures },
+    code === 'none'
+      ? indexPackets(counts, { code, packet })
+      : packets({ code, packet }, { words: statistics, holdout: lines && holdout }),
+  );
+}
+
+export const method: StreamMethod<QuantizerOptions> = {
+  kind: 'stream',
+  options: quantizerOptions,
+  design: designQuantizer,
+};

@@ -1,0 +1,53 @@
+/** The context of a stream stage: what the earlier stages make of the input, and how the receiving side undoes them. */
+import { estimateRanges } from '../analysis/ranges.ts';
+import { Walker } from '../analysis/sensitivity.ts';
+import type { Design } from '../kernels/kernel.ts';
+import type { Signal } from '../kernels/signal.ts';
+import { dot, maxOf, times } from '../math/numbers.ts';
+import type { CodingContext, Synthesis } from '../methods/coders/context.ts';
+import type { StreamDesign } from '../methods/method.ts';
+import { contextAfter, type DesignTask } from './context.ts';
+import { idealFlow } from './flows.ts';
+import type { PlanHead } from './plan.ts';
+
+function synthesisOf(words: Signal, inverse: readonly Design[]): Synthesis {
+  const { flow, outputs } = idealFlow(words, inverse);
+  const gains = times(words.width, () => 0);
+  if (flow.nodes.some((node) => node.opaque)) return { gains: gains.fill(1), worst: maxOf };
+  const walker = new Walker(flow, false);
+  // For each value of the result in one cycle, the sum of each word's absolute weights on it.
+  const reaches = outputs.flatMap((output) =>
+    walker.phases(output).map((tick) => {
+      const reach = new Float64Array(words.width);
+      walker.walk(output, tick, (id, _, weight) => {
+        if (id >= words.width) return;
+        reach[id] += Math.abs(weight);
+        gains[id] += (weight ** 2 * flow.ticksPerInput) / walker.cycles[output];
+      });
+      return reach;
+    }),
+  );
+  return { gains, worst: (errors) => maxOf(reaches.map((reach) => dot(reach, errors))) };
+}
+
+/** `stages` holds the designs of the earlier stages. */
+export function codingContext(task: DesignTask, head: PlanHead, stages: readonly StreamDesign[]): CodingContext {
+  const steps = stages.flatMap(({ forward }, stage) => forward.map((design) => ({ stage, design })));
+  const { signal } = head.input;
+  const { flow, outputs } = idealFlow(
+    signal,
+    steps.map((step) => step.design),
+  );
+  const undone = stages.slice(stages.findLastIndex((stage) => !stage.inverse) + 1);
+  const inverse = undone.toReversed().flatMap((stage) => stage.inverse ?? []);
+  const context = contextAfter(task, head, steps);
+  return {
+    ...context,
+    ranges: () => (steps.length > 0 ? estimateRanges(flow, outputs) : outputs.map(() => context.range())),
+    inputValues: (signal.width * flow.nodes[outputs[0]].period) / flow.ticksPerInput,
+    undone: inverse.length > 0,
+    synthesis: () => synthesisOf({ ...signal, width: outputs.length }, inverse),
+    maxError: head.require['max-error'],
+    after: (design) => codingContext(task, head, [...stages, design]),
+  };
+}

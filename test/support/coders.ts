@@ -1,0 +1,30 @@
+// Helpers for the tests and benchmarks of coders.
+
+import { countsOf } from '../../generator/kernels/model.ts';
+import { splitPackets } from '../../generator/kernels/packet/frame-model.ts';
+import { sum, times } from '../../generator/math/numbers.ts';
+import { seededRandom } from '../../generator/math/random.ts';
+import { resultSignal } from '../../generator/plan/plan.ts';
+import { loadModel, processAll, resultProcessor } from '../../generator/verify/model.ts';
+
+export function gaussian(count, seed) {
+  const random = seededRandom(seed);
+  return times(count, () => random.normal());
+}
+
+export const rms = (values) => Math.sqrt(sum(values.map((value) => value ** 2)) / values.length);
+
+export const csvOf = (values, width = 1) =>
+  times(values.length / width, (n) => values.slice(n * width, (n + 1) * width).join()).join('\n');
+
+const countsFor = ({ input }, signal) => signal.map((value) => countsOf(value, input.signal));
+
+export async function packetsOf({ plan }, signal) {
+  return splitPackets(processAll((await loadModel(plan)).createModel(), countsFor(plan, signal)));
+}
+
+/** Through the encoder and the decoder, in physical units. */
+export async function decoded({ plan }, signal) {
+  const { step } = resultSignal(plan);
+  return processAll(await resultProcessor(plan), countsFor(plan, signal)).map((counts) => counts * step);
+}
