@@ -71,6 +71,23 @@ export interface FlowNode extends Pick<NodeOptions, 'label' | 'disturbance' | 'w
   range?: Interval;
 }
 
+/** A copy with every key in one order. Nodes of many shapes make the walks over them tens of times slower. */
+function uniform({
+  label,
+  step,
+  start,
+  period,
+  grid,
+  terms,
+  disturbance,
+  word,
+  limits,
+  opaque,
+  range,
+}: FlowNode): FlowNode {
+  return { label, step, start, period, grid, terms, disturbance, word, limits, opaque, range };
+}
+
 export class Flow {
   nodes: FlowNode[] = [];
   inputs: NodeId[] = [];
@@ -84,14 +101,14 @@ export class Flow {
     const disturbance = uniformDisturbance('signal', range);
     for (let word = 0; word < width; word++) {
       flow.inputs.push(flow.nodes.length);
-      flow.nodes.push({ label: 'input', step: -1, start: 0, period: 1, grid: 1, terms: [], disturbance });
+      flow.nodes.push(uniform({ label: 'input', step: -1, start: 0, period: 1, grid: 1, terms: [], disturbance }));
     }
     return flow;
   }
 
   /** A copy to extend, which keeps the ranges found so far. */
   fork(): Flow {
-    return Object.assign(new Flow(), this, { nodes: this.nodes.map((node) => ({ ...node })) });
+    return Object.assign(new Flow(), this, { nodes: this.nodes.map(uniform) });
   }
 
   add({ terms = [], clock = terms[0]?.from, up = 1, down = 1, phase = 0, ...rest }: NodeOptions): NodeId {
@@ -100,7 +117,7 @@ export class Flow {
     const grid = timing.period / up;
     const start = timing.start + phase * grid;
     const live = terms.filter((term) => term.gain !== 0);
-    return this.nodes.push({ ...rest, step: this.step, start, period: grid * down, grid, terms: live }) - 1;
+    return this.nodes.push(uniform({ ...rest, step: this.step, start, period: grid * down, grid, terms: live })) - 1;
   }
 
   /** Closes a loop by adding delayed terms to a node that already exists. */

@@ -10,14 +10,17 @@ interface Extent extends Interval {
 /** Covers the round-off of adding up the contributions, which are at most 3e7 to a node. */
 export const SUM_MARGIN = 1 + 1e-8;
 
+function sourcesOf(flow: Flow): (Interval | undefined)[] {
+  return flow.nodes.map((node) => node.limits ?? node.disturbance);
+}
+
 /**
  * Each disturbance is set to whichever end pushes the node further. Reset can lie any whole number of cycles back,
  * and a short history can be the worse one when the input range excludes zero, so every such history counts.
  */
-function extentOf(flow: Flow, walker: Walker, node: NodeId): Extent {
+function extentOf(sources: readonly (Interval | undefined)[], walker: Walker, node: NodeId): Extent {
   const extent = { min: 0, max: 0, residual: 0 };
   const cycle = walker.cycles[node];
-  const sources = flow.nodes.map((each) => each.limits ?? each.disturbance);
   for (const tick of walker.phases(node)) {
     let [low, high, reset] = [0, 0, Math.floor(tick / cycle) * cycle];
     const record = (): void => {
@@ -42,9 +45,9 @@ function extentOf(flow: Flow, walker: Walker, node: NodeId): Extent {
 
 /** The ranges of a few nodes without the allowance for what the walk left out. Good for choosing a scale. */
 export function estimateRanges(flow: Flow, nodes: readonly NodeId[]): Interval[] {
-  const walker = new Walker(flow, true);
+  const [walker, sources] = [new Walker(flow, true), sourcesOf(flow)];
   return nodes.map((node) => {
-    const { min, max } = extentOf(flow, walker, node);
+    const { min, max } = extentOf(sources, walker, node);
     return { min, max };
   });
 }
@@ -59,7 +62,8 @@ export function estimateRanges(flow: Flow, nodes: readonly NodeId[]): Interval[]
 export function proveRanges(flow: Flow): number {
   const open = [...flow.nodes.keys()].filter((id) => !flow.nodes[id].range);
   const walker = open.length > 0 ? new Walker(flow, true) : undefined;
-  const extents = walker ? open.map((id) => extentOf(flow, walker, id)) : [];
+  const sources = sourcesOf(flow);
+  const extents = walker ? open.map((id) => extentOf(sources, walker, id)) : [];
   const residual = Math.max(0, maxOf(extents.map((extent) => extent.residual)));
   const peak = peakOf(hull([...extents, ...flow.nodes.flatMap((node) => node.range ?? [])])) * SUM_MARGIN;
   const largest = residual < 0.5 ? peak / (1 - residual) : Number.POSITIVE_INFINITY;

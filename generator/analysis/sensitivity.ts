@@ -53,10 +53,11 @@ export class Walker {
       });
       return { start, period, from, delay, gain, gainSum: gain.reduce((total, g) => total + Math.abs(g), 0) };
     });
-    this.nodes = compiled.map((node, id) => ({
-      ...node,
-      pending: new Float64Array(2 ** Math.ceil(Math.log2(reach[id] / node.period + 2))),
-    }));
+    this.nodes = compiled.map(({ start, period, from, delay, gain, gainSum }, id) => {
+      const pending = new Float64Array(2 ** Math.ceil(Math.log2(reach[id] / period + 2)));
+      // A spread would give each node a hidden class of its own, which makes the walk many times slower.
+      return { start, period, from, delay, gain, gainSum, pending };
+    });
     this.longestDelay = reach.reduce((a, b) => Math.max(a, b), 0);
     this.roundOff = Number.EPSILON * (4 + uses.reduce((a, b) => Math.max(a, b), 0));
     this.cycles = this.findCycles();

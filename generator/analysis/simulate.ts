@@ -50,7 +50,8 @@ export class Simulation {
       length += ring.mask + 1;
       work += (terms.length / period + 1) * flow.ticksPerInput;
       return {
-        ...ring,
+        offset: ring.offset,
+        mask: ring.mask,
         start,
         period,
         from: Int32Array.from(terms, (term) => term.from),

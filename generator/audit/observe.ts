@@ -5,7 +5,7 @@ import { maxAbs, sum, times } from '../math/numbers.ts';
 import { seededRandom } from '../math/random.ts';
 import { idealOf } from '../plan/analyse.ts';
 import { type Plan, resultSignal } from '../plan/plan.ts';
-import { resultProcessor } from '../verify/model.ts';
+import { processAll, resultProcessor } from '../verify/model.ts';
 
 export interface Observation {
   /** Interleaved, in physical units. `errors` is the model less the ideal. */
@@ -19,8 +19,8 @@ export interface Observation {
 /** Runs physical input through both, from reset. */
 export async function observe(plan: Plan, input: readonly number[]): Promise<Observation> {
   const { step } = resultSignal(plan);
-  const model = await resultProcessor(plan);
-  const actual = model.process(input.map((value) => countsOf(value, plan.input.signal))).concat(model.flush?.() ?? []);
+  const counts = input.map((value) => countsOf(value, plan.input.signal));
+  const actual = processAll(await resultProcessor(plan), counts);
   const ideal = (await idealOf(plan)).process(input).slice(0, actual.length);
   const errors = ideal.map((value, at) => actual[at] * step - value);
   const count = Math.max(1, errors.length);
