@@ -112,7 +112,7 @@ export async function load(
       const fix = 'put long lists in files of their own';
       throw new InputError(`${source}: the spec is larger than the limit of ${LIMITS.specBytes / 2 ** 20} MiB; ${fix}`);
     }
-    return { text: textOf(bytes), isPlan };
+    return { text: textOf(bytes, reporter), isPlan };
   });
   const file = resolve(source);
   if (isPlan) {

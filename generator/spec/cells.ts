@@ -7,11 +7,17 @@ const GROUPED = /^([-+]?[1-9]\d{0,2}([,.'’ \u00a0\u2009\u202f])\d{3}(?:\2\d{3}
 const FRACTION_OR_THOUSANDS = /^[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}$/;
 const GAP = /^(?:|[-+]?nan|na|n\/a|#n\/a|<na>|null|none)$/i;
 
+/** The label of a row that a spreadsheet adds below the data. */
+export const TOTAL = /^(?:(?:grand |sub)?totals?|sum|summe|average|mean|median|gesamt):?$/i;
+
 /** The number in a cell, with either decimal mark, or NaN. */
 export function numberIn(cell: string): number {
   if (PLAIN.test(cell)) return Number(cell);
   if (cell.length > 400) return NaN;
-  const text = cell.replace(/[\u2212\u2013]/g, '-').replace(/(?<=[\d.])[dD](?=[-+]\d+$)/, 'e');
+  const text = cell
+    .replace(/[\uff0b-\uff19]/g, (wide) => wide.normalize('NFKC'))
+    .replace(/[\u2212\u2013]/g, '-')
+    .replace(/(?<=[\d.])[dD](?=[-+]\d+$)/, 'e');
   if (PLAIN.test(text) || WITH_COMMA.test(text)) return Number(text.replace(',', '.'));
   const grouped = GROUPED.exec(text);
   return grouped ? Number(`${grouped[1].replaceAll(grouped[2], '')}.${grouped[3] ?? 0}`) : NaN;
@@ -27,7 +33,7 @@ export function isGap(cell: string): boolean {
 
 /** Whether a cell is meant as a number or a time, even if it is not a good one. */
 export function startsAsNumber(cell: string): boolean {
-  return /^[-+\u2212\u2013]?[.,]?\d/.test(cell);
+  return /^[-+\u2212\u2013\uff0d]?[.,]?[\d\uff10-\uff19]/.test(cell);
 }
 
 /** Whether a cell can only be a heading or an id. */

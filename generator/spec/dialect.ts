@@ -8,6 +8,8 @@ export type Separator = ';' | '\t' | '|' | ',' | ' ' | '';
 /** Where two fit equally well, the earlier wins. */
 const SEPARATORS: Separator[] = [';', '\t', '|', ',', ' '];
 
+export const MAX_QUOTED_LINES = 100;
+
 export const COMMENT = /^\s*(?:#|%|\/\/)/;
 
 /** Papa Parse follows RFC 4180, which allows neither padding before a quote nor a run of separators. */
@@ -78,6 +80,19 @@ function isOneColumn(lines: readonly string[]): boolean {
   return lines.some((line) => /^[-\u2212]0,|,0\d|^[-\u2212]?\d+$/.test(line));
 }
 
+/** Joins the lines that a quoted cell spans, as far as that shows before the separator is known. */
+function joinQuoted(lines: readonly string[]): string[] {
+  const isOdd = (line: string): boolean => line.split('"').length % 2 === 0;
+  const records: string[] = [];
+  for (let at = 0; at < lines.length; at++) {
+    const opens = isOdd(lines[at]) && !COMMENT.test(lines[at]) && /(?:^|[\s,;|])"/.test(lines[at]);
+    const more = opens ? lines.slice(at + 1, at + MAX_QUOTED_LINES).findIndex(isOdd) + 1 : 0;
+    records.push(lines.slice(at, at + more + 1).join('\n'));
+    at += more;
+  }
+  return records;
+}
+
 export interface DialectHints {
   /** The table cannot be one column. */
   several?: boolean;
@@ -89,7 +104,7 @@ export interface DialectHints {
 export function findSeparator(head: readonly string[], { several, isLoneHeading }: DialectHints = {}): Separator {
   const declared = /^"?sep=([;,|\t])/i.exec(head[0] ?? '');
   if (declared) return declared[1] as Separator;
-  const filled = head.filter((line) => line.trim() !== '');
+  const filled = joinQuoted(head).filter((line) => line.trim() !== '');
   const plain = filled.filter((line) => !COMMENT.test(line));
   const lines = plain.length > 1 || plain.length === filled.length ? plain : filled.filter((l) => !/^\s*\W+\s/.test(l));
   const fits = SEPARATORS.flatMap((separator) => fitOf(lines, separator) ?? []);

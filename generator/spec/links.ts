@@ -80,7 +80,10 @@ function weightColumn(table: Table, ends: number[], name: string | undefined): n
 
 function readList(table: Table, weight: string | undefined, reporter: Reporter): Links {
   const { file, header, line } = table;
-  if (table.width < 2 && table.sample.length > 0) table.refuse(line, 'a link needs two ends');
+  if (table.sample.length === 0 && header.length === 0) table.refuse(line, 'the file is empty');
+  if (table.sample.length === 0) reporter.warn(`${file}: the file lists no links`);
+  const named = [SOURCE, TARGET].filter((keys) => columnOf(header, keys) >= 0).length;
+  if (table.width < 2 || named === 1) table.refuse(line, 'a link needs two ends, in columns such as source and target');
   const ends = endsOf(header) ?? [0, 1];
   if (header.length > 0 && !endsOf(header)) {
     reporter.warn(`${file}:${line}: no columns are called source and target, so the first two are taken`);
@@ -92,6 +95,14 @@ function readList(table: Table, weight: string | undefined, reporter: Reporter):
     const [source, target] = ends.map((column) => idAt(table, row, column));
     const { line, doubtful } = row;
     add(links, { source, target, weight: weights < 0 ? 1 : table.number(row, weights), line, doubtful }, file);
+  }
+  const [first, ...rest] = links;
+  const isNumbered = ({ source, target }: Link): boolean => isNumber(source) || isNumber(target);
+  if (header.length === 0 && weights < 0 && rest.length > 0 && !isNumbered(first) && rest.every(isNumbered)) {
+    table.refuse(
+      first.line,
+      `${listed([first.source, first.target])} are not nodes like the rest; a header reads source,target`,
+    );
   }
   return { links };
 }
@@ -157,7 +168,8 @@ function looksLikeMatrix(table: Table): boolean {
 }
 
 export function readLinks(file: string, form: { matrix: boolean; weight?: string }, reporter: Reporter): Links {
-  const isHeader = (cells: string[]): boolean => endsOf(cells) !== undefined || isMatrixHeader(cells);
+  const isHeader = (cells: string[]): boolean =>
+    endsOf(cells) !== undefined || isMatrixHeader(cells) || columnOf(cells, ['weight']) >= 0;
   return withFile(file, LIMITS.networkBytes, (source) => {
     const printed = /^\s*(?:\w+ =\s|(?:(?:np\.)?array\()?[[{]\s*[[{\d])/.test(source.peek(200).toString('utf8'));
     if (printed) return readPrintedMatrix(file, reporter);

@@ -2,7 +2,7 @@
 import { InputError, OptionError, type Reporter } from '../errors.ts';
 import { connect } from '../math/connect.ts';
 import type { Edge, Graph } from '../math/graph.ts';
-import { counted, isNumber, listed, quoted } from './cells.ts';
+import { counted, listed, quoted } from './cells.ts';
 import { LIMITS } from './limits.ts';
 import { type Link, type Links, readLinks } from './links.ts';
 import { type Nodes, readNodes } from './nodes.ts';
@@ -15,23 +15,17 @@ interface Arc {
   line: number;
 }
 
-/** Leaves out the lines that, given the rest of the network, are comments. An unknown header must not pass as a link. */
+/** Leaves out the lines that, given the rest of the network, are comments. */
 function realLinks(file: string, links: Link[], listedIds: string[] | undefined, reporter: Reporter): Link[] {
   const known = new Set(
     listedIds ?? links.flatMap((link) => (link.doubtful ? [link.target] : [link.source, link.target])),
   );
   const allDoubtful = links.every((link) => link.doubtful);
-  const kept = links.filter(({ doubtful, source, line }) => {
+  return links.filter(({ doubtful, source, line }) => {
     if (!doubtful || allDoubtful || known.has(source)) return true;
     reporter.warn(`${file}:${line}: the line is taken as a comment; if ${quoted(source)} is an id, quote it`);
     return false;
   });
-  const [first, ...rest] = kept;
-  const isNumbered = ({ source, target }: Link): boolean => isNumber(source) || isNumber(target);
-  if (listedIds || rest.length === 0 || isNumbered(first) || !rest.every(isNumbered)) return kept;
-  throw new InputError(
-    `${file}:${first.line}: ${listed([first.source, first.target])} are not nodes like the rest; a header reads source,target`,
-  );
 }
 
 /** Without a node list, nodes are numbered in the order that the file names them. */

@@ -1,7 +1,7 @@
 /** Node lists: ids, and positions if there are any. */
 import type { Reporter } from '../errors.ts';
 import type { Graph, Point } from '../math/graph.ts';
-import { columnOf, ID_HEADINGS, isNumber, isWord, listed, numberIn, quoted } from './cells.ts';
+import { columnOf, ID_HEADINGS, isNumber, isWord, listed, numberIn, quoted, TOTAL } from './cells.ts';
 import { LIMITS } from './limits.ts';
 import { type Row, Table } from './table.ts';
 import { withFile } from './text.ts';
@@ -46,7 +46,8 @@ export function idAt(table: Table, row: Row, column: number): string {
 function nodeColumns(table: Table, reporter: Reporter): { id: number; axes: number[]; geographic: boolean } {
   const { header, width, line, file } = table;
   if (header.length === 0) {
-    if (width !== 1 && width !== 3) table.refuse(line, `${width} columns need a header, such as id,x,y or id,lat,lon`);
+    if (width > 0 && width !== 1 && width !== 3)
+      table.refuse(line, `${width} columns need a header, such as id,x,y or id,lat,lon`);
     return { id: 0, axes: width === 3 ? [1, 2] : [], geographic: false };
   }
   const pairs = [
@@ -84,6 +85,7 @@ export function readNodes(file: string, isNode: (id: string) => boolean, reporte
       }
       const name = idAt(table, row, id);
       if (lines.has(name)) table.refuse(row.line, `node ${quoted(name)} is already on line ${lines.get(name)}`);
+      if (TOTAL.test(name)) reporter.warn(`${file}:${row.line}: ${quoted(name)} is taken as a node`);
       lines.set(name, row.line);
       if (lines.size > LIMITS.nodes) table.refuse(row.line, `more nodes than the limit of ${LIMITS.nodes}`);
       if (geographic)

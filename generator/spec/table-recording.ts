@@ -1,7 +1,7 @@
 /** A table as a recording: wide, with a column per word, or long, with one reading per line. */
 import type { Reporter } from '../errors.ts';
 import type { ByteReader } from './bytes.ts';
-import { counted, isGap, isWord, numberIn, quoted } from './cells.ts';
+import { counted, isGap, numberIn, quoted, startsAsNumber, TOTAL } from './cells.ts';
 import { type Columns, chooseColumns, headerTest } from './columns.ts';
 import { longPieces } from './long-table.ts';
 import type { Piece, Recording, SampleLayout } from './recording.ts';
@@ -27,8 +27,9 @@ function rowReader(table: Table, columns: Columns, layout: SampleLayout, reporte
     doubtful === true && !ids.has(first) && !markers.has(first) && !SPREADSHEET_ERROR.test(first);
   // Loggers put a row of units under the header. Without a time column it cannot be told from a bad value.
   const [first] = table.sample;
-  const isUnit = (column: number): boolean => isWord(first.cells[column] ?? '') && !isMissing(first.cells[column]);
-  const units = table.known && first && columns.time.some(isUnit) && columns.values.some(isUnit) ? first : undefined;
+  const isUnit = (column: number): boolean => !startsAsNumber(first.cells[column] ?? '');
+  const hasUnit = (column: number): boolean => isUnit(column) && !isMissing(first.cells[column] ?? '');
+  const units = table.known && first && columns.time.some(isUnit) && columns.values.some(hasUnit) ? first : undefined;
   if (units) reporter.warn(`${table.file}:${units.line}: the line is taken as units and left out`);
   return {
     value(row, column) {
@@ -39,7 +40,10 @@ function rowReader(table: Table, columns: Columns, layout: SampleLayout, reporte
       const hint = /\d/.test(cell) ? '' : '; if it marks a gap, add it to input.missing';
       return table.refuse(row.line, `${quoted(cell)} in ${table.nameOf(column)} ${value}${hint}`);
     },
-    time: (row) => columns.time.map((column) => plainTime(table.cell(row, column))).join(' '),
+    time(row) {
+      const time = columns.time.map((column) => plainTime(table.cell(row, column))).join(' ');
+      return TOTAL.test(time) ? table.refuse(row.line, `${quoted(time)} is not a time; remove the row`) : time;
+    },
     batches: (function* () {
       for (const rows of table.batches()) yield rows.filter((row) => row !== units && !isComment(row));
     })(),

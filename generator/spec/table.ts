@@ -9,6 +9,7 @@ import {
   filledWidth,
   findSeparator,
   laterHalf,
+  MAX_QUOTED_LINES,
   type Separator,
   splitCells,
 } from './dialect.ts';
@@ -37,7 +38,6 @@ export interface TableHints extends Pick<DialectHints, 'several'> {
 
 const HEAD_LINES = 200;
 const HEAD_CHARACTERS = 1 << 20;
-const MAX_QUOTED_LINES = 100;
 
 type Line = Row & { text: string; comment: boolean };
 
@@ -112,7 +112,7 @@ export class Table {
 
   constructor(source: ByteReader | { file: string; lines: string[] }, hints: TableHints, reporter: Reporter) {
     const { file } = source;
-    const batches = 'lines' in source ? [source.lines].values() : lineBatches(source);
+    const batches = 'lines' in source ? [source.lines].values() : lineBatches(source, reporter);
     const { taken, head } = takeHead(batches);
     const isLoneHeading = (line: string): boolean => !/\s/.test(line) && (hints.isHeader?.([line]) ?? false);
     this.file = file;
@@ -218,10 +218,15 @@ export class Table {
       if (cells.every((cell) => cell === '' || isNumber(cell))) return true;
       if (width > 1 && filledWidth(cells) === 1 && isWord(cells[0])) return false;
       if (this.separator === ' ' && cells.length !== width && cells.some(isWord)) return false;
+      // No heading ends in a fraction: that is a value with a remark.
+      if (columns.some((column) => /(?:^|\s)-?\d+[.,]\d+$/.test(cells[column] ?? ''))) return true;
       const words = columns.filter((column) => isWord(cells[column] ?? ''));
       return words.length === 0 || (words[0] > 0 && isNumber(cells[0]) && words.length < columns.length - 1);
     };
-    return plain.find(isData) ?? plain[0];
+    // A title may start with a date, so go back from the first sound row rather than forward from the top.
+    const sound = plain.findIndex((row) => isData(row) && row.cells.some(isNumber));
+    if (sound < 0) return plain.find(isData) ?? plain[0];
+    return plain[plain.slice(0, sound).findLastIndex((row) => !isData(row)) + 1];
   }
 
   private headerAbove(plain: Line[], start: Line, width: number): Line | undefined {

@@ -1,6 +1,6 @@
 /** Turns bytes into text, whatever the encoding and the line ends. Every reader of text starts here. */
 import { isAscii } from 'node:buffer';
-import { InputError } from '../errors.ts';
+import { InputError, type Reporter, silent } from '../errors.ts';
 import { ByteReader, PIECE_BYTES } from './bytes.ts';
 import { LIMITS } from './limits.ts';
 
@@ -28,28 +28,36 @@ function utf16Of(start: Buffer): string | undefined {
   return odd > even ? 'utf-16le' : 'utf-16be';
 }
 
-/** The first bytes beyond ASCII decide, since text in Windows-1252 is next to never valid UTF-8. */
-function eightBitEncoding(bytes: Buffer, source: ByteReader): string {
-  const first = bytes.findIndex((byte) => byte > 0x7f);
-  const sequence = Buffer.concat([bytes.subarray(first, first + 4), source.peek(3)]).toString('utf8');
-  return sequence.startsWith('\ufffd') && bytes[first + 1] !== 0xbf ? 'windows-1252' : 'utf-8';
+/** The first piece that goes beyond ASCII decides, since text in Windows-1252 is next to never valid UTF-8. */
+function eightBitEncoding(bytes: Buffer, source: ByteReader, reporter: Reporter): string {
+  const asUtf8 = new TextDecoder().decode(Buffer.concat([bytes, source.peek(3)]), { stream: true });
+  const beyond = asUtf8.replace(/\p{ASCII}+/gu, '');
+  if (2 * beyond.replaceAll('\ufffd', '').length >= beyond.length) return 'utf-8';
+  if (/[\x80-\xff]{3}|[\x81-\x90]/.test(bytes.toString('latin1'))) {
+    reporter.warn(`${source.file}: read as Windows-1252, but it looks like another code page; save it as UTF-8`);
+  }
+  return 'windows-1252';
 }
 
-function* decode(source: ByteReader): Generator<string> {
+function* decode(source: ByteReader, reporter: Reporter): Generator<string> {
   const start = source.peek(256);
   const mistake = NOT_TEXT.find(([bytes]) => start.toString('latin1').startsWith(bytes));
   if (mistake) throw new InputError(`${source.file}: the file is ${mistake[1]}`);
   const utf16 = utf16Of(start);
   let decoder = utf16 === undefined ? undefined : new TextDecoder(utf16);
   for (let bytes = source.take(PIECE_BYTES); bytes.length > 0; bytes = source.take(PIECE_BYTES)) {
-    if (!decoder && !isAscii(bytes)) decoder = new TextDecoder(eightBitEncoding(bytes, source));
+    if (!decoder && !isAscii(bytes)) decoder = new TextDecoder(eightBitEncoding(bytes, source, reporter));
     yield decoder ? decoder.decode(bytes, { stream: true }) : bytes.toString('latin1');
   }
   if (decoder) yield decoder.decode();
 }
 
 /** The lines of a file, some at a time, without their ends. */
-export function* lineBatches(source: ByteReader, longest: number = LIMITS.lineLength): Generator<string[]> {
+export function* lineBatches(
+  source: ByteReader,
+  reporter: Reporter,
+  longest: number = LIMITS.lineLength,
+): Generator<string[]> {
   let count = 0;
   let unfinished = '';
   let returns = '';
@@ -68,7 +76,7 @@ export function* lineBatches(source: ByteReader, longest: number = LIMITS.lineLe
     count += lines.length;
     return lines;
   };
-  for (const piece of decode(source)) {
+  for (const piece of decode(source, reporter)) {
     // A piece may end in the middle of CR LF.
     const text = returns + piece;
     returns = text.endsWith('\r\r') ? '\r\r' : text.endsWith('\r') ? '\r' : '';
@@ -90,9 +98,9 @@ export function withFile<T>(file: string, limit: number, read: (source: ByteRead
 }
 
 /** All that is left of a file, with LF for every line end. */
-export function textOf(source: ByteReader): string {
+export function textOf(source: ByteReader, reporter: Reporter = silent): string {
   const parts: string[] = [];
-  for (const lines of lineBatches(source, Infinity)) if (lines.length > 0) parts.push(lines.join('\n'));
+  for (const lines of lineBatches(source, reporter, Infinity)) if (lines.length > 0) parts.push(lines.join('\n'));
   return parts.join('\n');
 }
 

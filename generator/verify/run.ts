@@ -31,7 +31,8 @@ export function columnsOf(plan: Plan): string[] {
 /** About as many values go into the model, or come out of it, in one call. */
 const CALL_VALUES = 1 << 14;
 
-function countsFor({ input: { signal } }: Plan, input: ArrayLike<number>): number[] {
+/** Physical input as the counts that the design takes. */
+export function countsFor({ input: { signal } }: Plan, input: ArrayLike<number>): number[] {
   const counts: number[] = [];
   for (let at = 0; at < input.length; at++) {
     if (Number.isNaN(input[at])) throw new InputError(`input value ${at} is not a number`);

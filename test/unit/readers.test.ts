@@ -61,6 +61,7 @@ describe('a stream', () => {
   test.each([
     '1.5\n-0.25\n3',
     '1,5\n-0,25\n3\n',
+    'Report\n2024-01-01 export\necg\n１．５\n-0.25\n3',
     'ECG (mV, filtered)\n1,5\n−0,25\n3\n',
     'time;ecg;\n0;1,5;\n1;-0,25;\n2;3;\n;;\n',
     'sep=;\nTime;Wert\n0;1,5\n1;-0,25\n2;3',
@@ -86,6 +87,8 @@ describe('a stream', () => {
     ['time;a\n0;1,5\n1;1.234', /:3: "1.234" .*thousands/],
     ['time,a\n0,1\n1,2\n2', /:4: the line ends before column "a"/],
     ['time,a\n0,1\n1,"2\n2,3', /:3: a quote is opened and never closed/],
+    ['about 0.5\n1\n2', /:1: "about 0.5"/],
+    ['time,a\n0,1\n1,2\nTotal,3', /:4: "Total" is not a time/],
     ['time,a\n', /no samples/],
     ['a\nNaN\nNA', /holds no value/],
   ])('%j is refused', (content, message) => expect(() => recording(content)).toThrow(message));
@@ -264,6 +267,8 @@ describe('networks', () => {
 
   test.each([
     ['a,b,1\nb,a,2', /:1: .*another weight in reverse, on line 2; set network.symmetrize/],
+    ['', /the file is empty/],
+    ['target,weight\na,1', /needs two ends/],
     ['a,b,1\nb,a,0', /another weight in reverse/],
     ['a,b,1\na,b,2', /:2: .*another weight on line 1/],
     ['a,b,1\nb,c,-1', /:2: the weight -1 is negative/],
@@ -287,6 +292,7 @@ describe('networks', () => {
   });
 
   test('ids are text', () => {
+    expect(graph({ edges: Buffer.from('a,\xd1\xe8\xed\xe8', 'latin1') }).warned).toMatch(/another code page/);
     expect(graph({ nodes: 'hub 0 0\n1 2 3\n2 4 5', edges: 'hub,1\n1,2' }).edges).toHaveLength(2);
     expect(graph({ nodes: 'ID\nnode a\nnode b', edges: 'node a,node b' }).ids).toEqual(['node a', 'node b']);
     expect(graph({ nodes: 'id\n#1\n2', edges: 'from,to\n#1,2' }).edges).toEqual([[0, 1, 1]]);
