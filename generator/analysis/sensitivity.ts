@@ -34,6 +34,8 @@ export class Walker {
   private readonly nodes: CompiledNode[];
   /** After how many ticks each node and all it depends on fire in the same pattern again. */
   readonly cycles: number[];
+  /** A bit for each node that the present walk has reached, so that a walk in a wide flow passes the others by. */
+  private readonly reached: Int32Array;
   private readonly longestDelay: number;
   /** Twice the unit round-off, times the most operations that can feed one weight. */
   private readonly roundOff: number;
@@ -58,6 +60,7 @@ export class Walker {
       // A spread would give each node a hidden class of its own, which makes the walk many times slower.
       return { start, period, from, delay, gain, gainSum, pending };
     });
+    this.reached = new Int32Array((flow.nodes.length + 31) >> 5);
     this.longestDelay = reach.reduce((a, b) => Math.max(a, b), 0);
     this.roundOff = Number.EPSILON * (4 + uses.reduce((a, b) => Math.max(a, b), 0));
     this.cycles = this.findCycles();
@@ -71,15 +74,22 @@ export class Walker {
 
   /** Walks back from `node` at `tick`. Returns the residual, which is infinite if the weights do not die away. */
   walk(node: NodeId, tick: number, visit: Visitor): number {
-    const { nodes } = this;
+    const { nodes, reached } = this;
     const checkEvery = 4 * this.longestDelay + 16;
     // After the first tick, only nodes up to the highest one that a delayed term has reached can hold a weight.
     let [work, oldest, highest] = [0, tick, -1];
     const first = nodes[node];
     first.pending[((tick - first.start) / first.period) & (first.pending.length - 1)] = 1;
+    reached.fill(0)[node >> 5] = 1 << node;
 
     for (let now = tick, untilCheck = checkEvery; now >= oldest; now--) {
       for (let id = now === tick ? node : highest; id >= 0; id--) {
+        // This node's bit comes to the top, with those of the nodes just below it behind.
+        const marks = reached[id >> 5] << (31 - (id & 31));
+        if (marks >= 0) {
+          id = marks === 0 ? id & ~31 : id + 1 - Math.clz32(marks);
+          continue;
+        }
         const { start, period, pending, from, delay, gain, gainSum } = nodes[id];
         if (period > 1 && mod(now - start, period) !== 0) continue;
         const slot = ((now - start) / period) & (pending.length - 1);
@@ -94,6 +104,7 @@ export class Walker {
           const firing = (then - source.start) / source.period;
           if (firing !== (firing | 0)) continue;
           source.pending[firing & (source.pending.length - 1)] += weight * gain[t];
+          reached[from[t] >> 5] |= 1 << from[t];
           if (then < oldest) oldest = then;
           if (delay[t] > 0 && from[t] > highest) highest = from[t];
         }
