@@ -1,19 +1,33 @@
 /** The multirate FIR kernel. */
 import * as z from 'zod';
 import { taps as convolution, roundingError } from '../../analysis/flow.ts';
+import { bitsFor, maxAbs } from '../../math/numbers.ts';
 import { blockKeys, type Kernel } from '../kernel.ts';
 import { wordOf } from '../signal.ts';
 import { firC } from './c.ts';
-import { FIR_LEVELS, firCost, lowerFir, sharedZeroBits, tapStep } from './lower.ts';
+import { filterFindings } from './findings.ts';
+import { FIR_LEVELS, firCost, lowerFir, realTaps, sharedZeroBits } from './lower.ts';
 import type { FirBlock } from './model.ts';
 
 const factor = z.number().int().min(1).max(4096);
+
+const spans = z.array(z.tuple([z.number().min(0), z.number().max(0.5)])).min(1);
 
 const designSchema = z.strictObject({
   kernel: z.literal('fir'),
   taps: z.array(z.number()).min(1),
   up: factor,
   down: factor,
+  /** What the response has to meet after rounding, in cycles per sample at the raised rate. */
+  mask: z
+    .strictObject({
+      pass: spans,
+      stop: spans,
+      gain: z.number().positive(),
+      ripple: z.number(),
+      attenuation: z.number(),
+    })
+    .optional(),
 });
 
 export type FirDesign = z.output<typeof designSchema>;
@@ -43,11 +57,10 @@ export const fir: Kernel<FirDesign, FirBlock> = {
   flow(block, flow, [input]) {
     const { taps, up, down, shift, output } = block;
     const step = output.step / 2 ** shift;
-    const gains = taps.map((tap) => tap * tapStep(block));
     const timing = { clock: input, up, down };
     const sum = flow.add({
       label: 'accumulator',
-      terms: convolution(input, gains),
+      terms: convolution(input, realTaps(block)),
       ...timing,
       word: { step, bits: block.accumulatorBits },
     });
@@ -60,4 +73,17 @@ export const fir: Kernel<FirDesign, FirBlock> = {
   rate: ({ up, down }) => ({ up, down }),
   cost: firCost,
   c: firC,
+
+  findings(design, block, { rate }) {
+    const tapBits = bitsFor({ min: 0, max: maxAbs(block.taps) });
+    const filter = {
+      ideal: design.taps,
+      rounded: realTaps(block),
+      up: block.up,
+      mask: design.mask,
+      droppedBits: block.shift - sharedZeroBits(block.taps),
+      arithmetic: `${tapBits}-bit taps, ${block.accumulatorBits}-bit sums`,
+    };
+    return filterFindings(filter, rate);
+  },
 };

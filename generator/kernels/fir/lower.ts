@@ -1,4 +1,5 @@
 /** Rounds a FIR's taps and sizes its accumulator. */
+import { type FirMask, meetsMask } from '../../math/fir-response.ts';
 import { floorLog2, maxAbs, maxOf, peakOf, roundEvenly, sumAbs, times, wordRange } from '../../math/numbers.ts';
 import type { LowerContext } from '../kernel.ts';
 import { storageBits } from '../signal.ts';
@@ -35,8 +36,17 @@ export function accumulatorPeak({ taps, up, input, shift }: Pick<FirBlock, 'taps
   return maxOf(phasesOf(taps, up).map(sumAbs)) * peakOf(input) + (shift > 0 ? 2 ** (shift - 1) : 0);
 }
 
-/** Takes the finest taps that the level's words can hold, since finer ones cost no more. */
-export function lowerFir(design: FirDesign, { input, output, saturate, level }: LowerContext): FirBlock | undefined {
+/** The real values of a block's taps. */
+export function realTaps(block: FirBlock): number[] {
+  return block.taps.map((tap) => tap * tapStep(block));
+}
+
+/** The blocks that a level's words can hold, from the finest taps down. */
+function* roundings(
+  design: Omit<FirDesign, 'kernel'>,
+  context: Pick<LowerContext, 'input' | 'output' | 'saturate' | 'level'>,
+): Generator<FirBlock> {
+  const { input, output, saturate, level } = context;
   const { tapBits, accumulatorBits } = FORMATS[level];
   const { up, down } = design;
   const largest = (maxAbs(design.taps) * input.step) / output.step;
@@ -44,15 +54,41 @@ export function lowerFir(design: FirDesign, { input, output, saturate, level }: 
   for (let shift = finest; shift >= -31; shift--) {
     const step = tapStep({ input, output, shift });
     const taps = design.taps.map((tap) => roundEvenly(tap / step));
-    if (largest > 0 && maxAbs(taps) === 0 && shift < finest) break;
+    if (largest > 0 && maxAbs(taps) === 0 && shift < finest) return;
     const peak = accumulatorPeak({ taps, up, input, shift }) * 2 ** Math.max(0, -shift);
     if (maxAbs(taps) > wordRange(tapBits).max || peak * (1 + 1e-6) > wordRange(accumulatorBits).max) continue;
     // Exact taps, such as 0.5 or 1 2 1, become small numbers that need no multiplier.
     const spare = Math.max(0, Math.min(shift, sharedZeroBits(taps)));
     const reduced = taps.map((tap) => tap / 2 ** spare);
-    return { kernel: 'fir', input, output, saturate, taps: reduced, up, down, accumulatorBits, shift: shift - spare };
+    yield { kernel: 'fir', input, output, saturate, taps: reduced, up, down, accumulatorBits, shift: shift - spare };
   }
-  return undefined;
+}
+
+const FULL_SCALE = { width: 1, bits: 16, step: 1, ...wordRange(16) };
+
+/** Whether taps still meet their mask as a level rounds them for 16-bit samples. */
+export function roundsWithin(filter: { taps: number[]; up: number; mask: FirMask }, level: number): boolean {
+  const [block] = roundings({ ...filter, down: 1 }, { input: FULL_SCALE, output: FULL_SCALE, saturate: true, level });
+  return block !== undefined && meetsMask(realTaps(block), filter.mask);
+}
+
+/** Narrow samples allow finer taps than a design was checked with, and rounding can be unlucky at any step. */
+const COARSER_TRIES = 6;
+
+/**
+ * Takes the finest taps that the level's words can hold, since finer ones cost no more. If the design meets a mask, so
+ * must the block; only the last level hands in a block that does not, for the audit to report.
+ */
+export function lowerFir(design: FirDesign, context: LowerContext): FirBlock | undefined {
+  const { mask } = design;
+  const [finest] = roundings(design, context);
+  if (!mask) return finest;
+  let tries = 0;
+  for (const block of roundings(design, context)) {
+    if (meetsMask(realTaps(block), mask)) return block;
+    if (++tries === COARSER_TRIES) break;
+  }
+  return context.level === FIR_LEVELS - 1 || !meetsMask(design.taps, mask) ? finest : undefined;
 }
 
 export function firCost({ taps, down, input, accumulatorBits }: FirBlock): number {

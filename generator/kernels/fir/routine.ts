@@ -1,34 +1,9 @@
 /** Template data for one routine of a FIR: its table, its sums and the way they become outputs. */
-import { sum, times, wordRange } from '../../math/numbers.ts';
+import { sum, times } from '../../math/numbers.ts';
 import { literal, tableRows } from '../c-text.ts';
-import { cType } from '../signal.ts';
 import type { Job } from './engine.ts';
 import type { Layout, Routine } from './layout.ts';
-
-/** The output for a finished sum of `sumBits` bits, rounding constant included. */
-export function resultOf(
-  {
-    block,
-    core,
-    sumBits,
-  }: Pick<Job, 'core' | 'sumBits'> & { block: Pick<Job['block'], 'shift' | 'output' | 'saturate'> },
-  total: string,
-): string {
-  const { shift, output, saturate } = block;
-  const { min, max } = wordRange(output.bits);
-  const cast = `(${cType(output)})`;
-  if (core.wordBits === 8 && sumBits === 32 && shift > 8 && shift <= 16 && output.bits <= 16) {
-    // An 8-bit core shifts one bit at a time, but takes the upper half of a word for nothing.
-    const limits = [min * 2 ** shift, (max + 1) * 2 ** shift - 1].map((limit) => literal(limit));
-    const clamped = saturate ? `mg_clamp32(${total}, ${limits.join(', ')})` : total;
-    return `${cast}((uint32_t)${clamped} << ${16 - shift} >> 16)`;
-  }
-  const scaled = shift === 0 ? total : shift > 0 ? `${total} >> ${shift}` : `${total} * ${literal(2 ** -shift)}`;
-  if (!saturate) return `${cast}(${scaled})`;
-  return core.tuned && core.wordBits === 32 && sumBits === 32 && output.bits < 32
-    ? `${cast}MG_SATURATE(${scaled}, ${output.bits})`
-    : `${cast}mg_clamp${sumBits}(${scaled}, ${literal(min)}, ${literal(max)})`;
-}
+import { resultOf } from './result.ts';
 
 export function routineData(job: Job, { engine, lanes, offsets, buffer }: Layout, { rows, schedule }: Routine) {
   const { block, core, sumBits, compact } = job;
@@ -57,7 +32,8 @@ export function routineData(job: Job, { engine, lanes, offsets, buffer }: Layout
     ...(body.tabled.length > 0 ? [`taps += ${travel * body.tabled.length * engine.width};`] : []),
   ];
   const first = startInTable ? 'start' : bias === undefined ? literal(starts[0]) : `${starts[0] >>> 0}u`;
-  const result = (lane: number): string => resultOf(job, `${bias === undefined ? '' : '(int32_t)'}sum${lane}`);
+  const result = (lane: number): string =>
+    resultOf(block, core, sumBits, `${bias === undefined ? '' : '(int32_t)'}sum${lane}`);
   return {
     rowLength: table[0].length,
     table: table[0].length > 0 && tableRows(table.flat()),

@@ -1,0 +1,172 @@
+/**
+ * Cascaded moving sums: the moving average, and Hogenauer's cascaded integrator-comb filter. The work per sample does
+ * not grow with the length, and the only rounding is that of the output.
+ */
+import * as z from 'zod';
+import { taps as convolution, roundingError } from '../../analysis/flow.ts';
+import { floorLog2, gcd, peakOf, times, wordRange } from '../../math/numbers.ts';
+import { literal } from '../c-text.ts';
+import { filterFindings } from '../fir/findings.ts';
+import { sharedZeroBits, tapStep } from '../fir/lower.ts';
+import { resultOf } from '../fir/result.ts';
+import { blockKeys, type CContext, type CUnit, type Kernel, type LowerContext } from '../kernel.ts';
+import { cType, wordOf } from '../signal.ts';
+import type { CicBlock } from './model.ts';
+
+const shape = {
+  kernel: z.literal('cic'),
+  length: z.number().int().min(1).max(8192),
+  order: z.number().int().min(1).max(8),
+  up: z.number().int().min(1).max(4096),
+  down: z.number().int().min(1).max(4096),
+};
+
+type Shape = Pick<CicBlock, 'length' | 'order' | 'up' | 'down'>;
+
+const rateRule = 'an interpolator cannot also decimate, and its length is a multiple of its factor';
+const hasOneRate = ({ length, up, down }: Shape): boolean => up === 1 || (down === 1 && length % up === 0);
+
+/** `gain` multiplies the last sum. */
+const designSchema = z.strictObject({ ...shape, gain: z.number().positive() }).refine(hasOneRate, rateRule);
+
+export type CicDesign = z.output<typeof designSchema>;
+
+/** The taps of the FIR filter that gives the same result. */
+function tapsOf({ length, order }: Shape, gain: number): number[] {
+  let taps = [1];
+  for (let stage = 0; stage < order; stage++) {
+    const before = taps;
+    let total = 0;
+    taps = times(before.length + length - 1, (k) => {
+      total += (before[k] ?? 0) - (before[k - length] ?? 0);
+      return total;
+    });
+  }
+  return taps.map((tap) => tap * gain);
+}
+
+function sumPeak({ length, order, up }: Shape, input: CicBlock['input']): number {
+  return (length ** order / up) * peakOf(input);
+}
+
+const half = (shift: number): number => (shift > 0 ? 2 ** (shift - 1) : 0);
+const fits = (peak: number, bits: number): boolean => peak * (1 + 1e-9) <= wordRange(bits).max;
+const droppedBits = ({ gain, shift }: CicBlock): number => shift - sharedZeroBits([gain]);
+
+/** Takes the finest gain whose product with the sum fits the level's accumulator. */
+function lower(design: CicDesign, { input, output, saturate, level }: LowerContext): CicBlock | undefined {
+  const accumulatorBits = level === 0 ? 32 : 64;
+  const wanted = (design.gain * input.step) / output.step;
+  for (let shift = Math.min(62, 29 - floorLog2(wanted)); shift >= 0 && wanted * 2 ** shift >= 1; shift--) {
+    const gain = Math.round(wanted * 2 ** shift);
+    if (!fits(sumPeak(design, input) * gain + half(shift), accumulatorBits)) continue;
+    const spare = Math.min(shift, sharedZeroBits([gain]));
+    return { ...design, input, output, saturate, gain: gain / 2 ** spare, shift: shift - spare, accumulatorBits };
+  }
+  return undefined;
+}
+
+function cicC(block: CicBlock, { core, clampInput, render }: CContext): CUnit {
+  const { input, length, order, up, down, gain, shift } = block;
+  const peak = sumPeak(block, input);
+  const [bits, sumBits] = [peak, peak * gain + half(shift)].map((value) => (fits(value, 32) ? 32 : 64));
+  // The combs run at the lowest rate that both their delay and the output fall on.
+  const every = gcd(length, down);
+  const delay = length / (every * up);
+  const running = order === 1 && up === 1 && every === 1;
+  const scaled = `(int${sumBits}_t)${running ? 'total' : `(int${bits}_t)value`}${gain === 1 ? '' : ` * ${literal(gain)}`}`;
+  const code = render(running ? 'cic-running' : 'cic', {
+    inputType: cType(input),
+    outputType: cType(block.output),
+    bits,
+    peak: BigInt(peak),
+    stages: times(order, (stage) => stage),
+    delay,
+    ring: delay > 1,
+    up: up > 1 && up,
+    every: every > 1 && every,
+    keep: down > every && down / every,
+    sample: clampInput ? `mg_clamp32(*in++, ${literal(input.min)}, ${literal(input.max)})` : '*in++',
+    sum: `const int${sumBits}_t sum = ${scaled}${shift > 0 ? ` + ${literal(half(shift))}` : ''};`,
+    result: resultOf(block, core, sumBits, 'sum'),
+  });
+  const sums = running
+    ? [
+        `int${bits}_t total; /* The sum of the last ${length} inputs... */`,
+        `${cType(input)} terms[${length}]; /* ...and those inputs. */`,
+      ]
+    : [
+        `uint${bits}_t integrators[${order}];`,
+        `uint${bits}_t combs[${delay}][${order}]; /* The past inputs of each comb. */`,
+      ];
+  const members = [
+    ...sums,
+    ...(delay > 1 || running ? ['uint16_t oldest; /* Which of them is the oldest. */'] : []),
+    ...(every > 1 ? ['uint16_t wait; /* Inputs before the combs run again. */'] : []),
+    ...(down > every ? ['uint16_t skip; /* Results before the next one that is kept. */'] : []),
+  ];
+  const rate = up > 1 ? `, rate times ${up}` : down > 1 ? `, one output in ${down} kept` : '';
+  const summary = order === 1 ? `Moving average of ${length}` : `CIC filter, ${order} sums of ${length}`;
+  return {
+    summary: summary + rate,
+    members,
+    code,
+    runtime: core.tuned && core.wordBits === 32 ? ['motegen_mac.h'] : [],
+  };
+}
+
+export const cic: Kernel<CicDesign, CicBlock> = {
+  designSchema,
+  blockSchema: z
+    .strictObject({
+      ...shape,
+      ...blockKeys,
+      gain: z.int32().min(1),
+      shift: z.number().int().min(0).max(62),
+      accumulatorBits: z.number().int().min(2).max(64),
+    })
+    .refine(hasOneRate, rateRule),
+  perChannel: true,
+  clampsInput: true,
+  levels: 2,
+  model: { file: 'cic/model.ts', factory: 'createCic' },
+
+  ideal: (design, flow, [input]) => [
+    flow.add({
+      label: 'output',
+      terms: convolution(input, tapsOf(design, design.gain)),
+      up: design.up,
+      down: design.down,
+    }),
+  ],
+
+  lower,
+
+  // The integrators wrap by design, so the first word that has to hold its value is the scaled sum.
+  flow(block, flow, [input]) {
+    const { up, down, output } = block;
+    const word = { step: output.step / 2 ** block.shift, bits: block.accumulatorBits };
+    const terms = convolution(input, tapsOf(block, block.gain * tapStep(block)));
+    const sum = flow.add({ label: 'accumulator', terms, up, down, word });
+    const disturbance = roundingError(output.step, droppedBits(block));
+    return [
+      flow.add({ label: 'output', terms: [{ from: sum, gain: 1 }], disturbance, word: wordOf(output, block.saturate) }),
+    ];
+  },
+
+  rate: ({ up, down }) => ({ up, down }),
+  cost: ({ order, up, down, accumulatorBits }) => up * (order + accumulatorBits / (8 * down)),
+  c: cicC,
+
+  findings: (design, block, { rate }) =>
+    filterFindings(
+      {
+        ideal: tapsOf(design, design.gain),
+        rounded: tapsOf(block, block.gain * tapStep(block)),
+        up: block.up,
+        droppedBits: droppedBits(block),
+        arithmetic: `exact moving sums, scaled in ${block.accumulatorBits} bits`,
+      },
+      rate,
+    ),
+};
