@@ -1,16 +1,19 @@
 /** Dependency files, as Make reads them. */
 import { sep } from 'node:path';
+import { InputError } from '../errors.ts';
 
 /**
  * Make cannot quote every character. Those it cannot become the wildcard `?`, which it expands after parsing, so the
  * rule still follows the file and no part of a name is ever read as Make's own syntax.
  */
 function prerequisite(path: string): string {
+  if (/\(.*\)$/s.test(path))
+    throw new InputError(`--depfile: Make would take ${path} for a member of an archive; give the file an extension`);
   const portable = path.replaceAll(sep, '/');
   const drive = sep === '\\' ? (/^[A-Za-z]:/.exec(portable)?.[0] ?? '') : '';
   const rest = portable
     .slice(drive.length)
-    .replace(/[\p{Cc};=|\\*[\]]|[)& ]$|^~/gu, '?')
+    .replace(/[\p{Cc};=|\\*[\]]|[& ]$|^~/gu, '?')
     .replace(/[ #:]/g, '\\$&')
     .replaceAll('$', '$$$$');
   return drive + rest;

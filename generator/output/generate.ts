@@ -52,9 +52,12 @@ async function filesOf({ plan }: Project, target: Target, options: GenerateOptio
   return layOut(options.layout ?? 'flat', new Map([...design, ...agent]), plan, target);
 }
 
-/** The spec's own file comes first among the dependencies, where there is one. */
-function specFileOf({ source, dependencies }: Project): string | undefined {
-  return source && /\.(ya?ml|json)$/i.test(dependencies[0] ?? '') ? dependencies[0] : undefined;
+function ruleFor(depfile: string, paths: string[], dependencies: string[]): string {
+  if (depfile === '') throw new InputError('--depfile must name a file');
+  if ([...dependencies, ...paths].some((path) => resolve(path) === resolve(depfile)))
+    throw new InputError(`--depfile: ${depfile} is one of the design's own files`);
+  // A saved plan may be regenerated in place, and must not depend on itself.
+  return depfileText([...paths.filter((path) => !dependencies.includes(resolve(path))), depfile], dependencies);
 }
 
 /** Throws a CheckError, and writes nothing, if the design can overflow or misses `require.max-error`. */
@@ -69,15 +72,12 @@ export async function generate(project: Project, options: GenerateOptions = {}):
   if (out === '') throw new InputError('--out must name a folder');
 
   const paths = [...files.keys()].map((path) => `${out.replace(/\/+$/, '')}/${path}`);
-  if (depfile !== undefined && [...dependencies, ...paths].some((path) => resolve(path) === resolve(depfile)))
-    throw new InputError(`--depfile: ${depfile} is one of the design's own files`);
-  const update = new FolderUpdate(out, { name: plan.name, spec: specFileOf(project), files });
+  const rule = depfile === undefined ? '' : ruleFor(depfile, paths, dependencies);
+  const update = new FolderUpdate(out, { name: plan.name, spec: project.source?.file, files });
   if (!check) {
     await uninterrupted(() => {
       update.apply(reporter);
-      // A saved plan may be regenerated in place, and must not depend on itself.
-      const outputs = paths.filter((path) => !dependencies.includes(resolve(path)));
-      if (depfile !== undefined) writeWhole(depfile, depfileText([...outputs, depfile], dependencies));
+      if (depfile !== undefined) writeWhole(depfile, rule);
     });
   }
   return { files, dependencies, changed: update.changed, removed: update.removed };

@@ -96,15 +96,15 @@ export function writeFiles(folder: string, files: Contents): string[] {
 }
 
 /** Writes one file, whole or not at all, and gives it a new timestamp even if it is unchanged. */
-export function writeWhole(file: string, text: string): void {
+export function writeWhole(file: string, contents: string | Uint8Array): void {
   // A device or a pipe, such as /dev/stdout, is written to and not replaced.
   let special = false;
   try {
     const found = statSync(file, { throwIfNoEntry: false });
     special = found !== undefined && !found.isFile() && !found.isDirectory();
-    if (special) writeFileSync(file, text);
+    if (special) writeFileSync(file, contents);
   } catch (error) {
     throw fileError(file, error);
   }
-  if (!special) replace(dirname(file), [basename(file)], new Map([[basename(file), text]]));
+  if (!special) replace(dirname(file), [basename(file)], new Map([[basename(file), contents]]));
 }

@@ -2,12 +2,14 @@
 import { availableParallelism } from 'node:os';
 import type { Files } from '../emit/common.ts';
 import { modelPath } from '../emit/emit.ts';
+import { DoesNotFit } from '../errors.ts';
 import { times } from '../math/numbers.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Target } from '../spec/targets.ts';
 import { converse } from './converse.ts';
 import { DEFAULT_TIMEOUT_SECONDS } from './machine.ts';
 import { networkRigs } from './network-rig.ts';
+import type { Rig } from './rig.ts';
 import { compose, type Failure, judge } from './script.ts';
 import { streamRigs } from './stream-rig.ts';
 import { DEFAULT_SEED, type Vector } from './vectors.ts';
@@ -21,12 +23,23 @@ export interface Comparison {
   vectors: readonly Vector[];
   /** Also feed what no healthy peer would send: damaged frames to a node, arbitrary words to a decoder. */
   hostile?: boolean;
+  /** Leave out a decoder that is too large for the target: it usually runs on a gateway, not on the node. */
+  spareDecoder?: boolean;
   seed?: number;
   timeoutSeconds?: number;
 }
 
-/** Returns how many values were equal, and the first failure if there was one. Throws if the C does not build. */
-export async function compare(comparison: Comparison): Promise<{ values: number; failure?: Failure }> {
+export interface Compared {
+  /** How many values were equal. */
+  values: number;
+  /** The first failure, if there was one. */
+  failure?: Failure;
+  /** Why the decoder was left out, if it was. */
+  spared?: string;
+}
+
+/** Throws if the C does not build. */
+export async function compare(comparison: Comparison): Promise<Compared> {
   const { plan, target, files, timeoutSeconds = DEFAULT_TIMEOUT_SECONDS } = comparison;
   const request = {
     hostile: false,
@@ -37,17 +50,26 @@ export async function compare(comparison: Comparison): Promise<{ values: number;
   const { checkFlags } = target.toolchain;
   return Workshop.open(target, files, plan.optimize, async (shop) => {
     const rigs = await (plan.kind === 'network' ? networkRigs(plan, request) : streamRigs(plan, request));
-    const objects = new Map<string, string>();
-    for (const library of new Set(rigs.map((rig) => rig.library)))
-      objects.set(library, await shop.compile(`design/${library}`, checkFlags));
+    const objects = new Map<string, Promise<string>>();
+    const imageOf = async ({ library, main }: Rig, index: number): Promise<string> => {
+      const compiled = objects.get(library) ?? shop.compile(`design/${library}`, checkFlags);
+      objects.set(library, compiled);
+      const design = await compiled;
+      const rig = await shop.compile(shop.write(`rig${index}.c`, main), checkFlags);
+      return shop.link(`rig${index}.elf`, [rig, design], checkFlags);
+    };
 
     const failures: (Failure | undefined)[] = [];
     let [next, values] = [0, 0];
+    let spared: string | undefined;
     const work = async (): Promise<void> => {
       for (let index = next++; index < rigs.length && !failures.some(Boolean); index = next++) {
-        const { library, main, script } = rigs[index];
-        const object = await shop.compile(shop.write(`rig${index}.c`, main), checkFlags);
-        const image = await shop.link(`rig${index}.elf`, [object, objects.get(library) as string], checkFlags);
+        const { library, script } = rigs[index];
+        const image = await imageOf(rigs[index], index).catch((error: unknown) => {
+          if (!(comparison.spareDecoder && library !== `${plan.name}.c` && error instanceof DoesNotFit)) throw error;
+          spared = error.message;
+        });
+        if (!image) continue;
         const conversation = compose(script);
         const run = await converse(shop, image, conversation, timeoutSeconds);
         failures[index] = judge(script, conversation, run, timeoutSeconds);
@@ -57,6 +79,6 @@ export async function compare(comparison: Comparison): Promise<{ values: number;
     // All workers must have ended before the folder goes, even if one of them throws.
     const ended = await Promise.allSettled(times(Math.min(availableParallelism(), 4), work));
     for (const worker of ended) if (worker.status === 'rejected') throw worker.reason;
-    return { values, failure: failures.find(Boolean) };
+    return { values, failure: failures.find(Boolean), spared };
   });
 }

@@ -1,4 +1,5 @@
 /** A verification as JUnit XML, with one test case per target. */
+import { UNTESTED } from './status.ts';
 import type { TargetResult, Verification } from './verify.ts';
 
 /** XML 1.0 has no way to write most control characters, so they are replaced. */
@@ -14,12 +15,10 @@ function attributes(values: Record<string, string | number>): string {
     .join('');
 }
 
-/** These say that the C was not tested. They are errors and never skips, which CI would count as passes. */
-const UNTESTED: readonly TargetResult['status'][] = ['missing-tool', 'stale-firmware', 'no-answer', 'disconnected'];
-
+/** An untested target is an error and never a skip, which CI would count as a pass. */
 export function junitText({ name, planHash, results }: Verification): string {
   const elementOf = ({ status }: TargetResult): string =>
-    status === 'passed' ? 'system-out' : UNTESTED.includes(status) ? 'error' : 'failure';
+    status === 'passed' ? 'system-out' : UNTESTED.some((each) => each === status) ? 'error' : 'failure';
   const totals = attributes({
     name: `motegen.${name}`,
     tests: results.length,

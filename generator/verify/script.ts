@@ -4,6 +4,7 @@
  * sample without keeping a label for each of millions of values.
  */
 import type { MachineRun } from './machine.ts';
+import type { FailureKind } from './status.ts';
 
 export interface Expectation {
   /** Names the value, such as "noise, output 12". Called only to report a failure. */
@@ -66,8 +67,6 @@ export function compose(script: Script): Conversation {
   });
   return { request: request.done(), expected: expected.done(), resets, values };
 }
-
-export type FailureKind = 'mismatch' | 'fault' | 'hang' | 'short';
 
 export interface Failure {
   kind: FailureKind;

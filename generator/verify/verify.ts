@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { Line } from '../board/line.ts';
 import type { Files } from '../emit/common.ts';
 import { emit } from '../emit/emit.ts';
-import { CheckError, InputError, type Reporter, silent } from '../errors.ts';
+import { CheckError, DoesNotFit, InputError, type Reporter, silent } from '../errors.ts';
 import { countsOf } from '../kernels/model.ts';
 import { maxOf } from '../math/numbers.ts';
 import { witnessesOf } from '../plan/analyse.ts';
@@ -13,10 +13,9 @@ import { type Project, samplesOf } from '../plan/project.ts';
 import { findTarget, PORTABLE, type Target, targetNames } from '../spec/targets.ts';
 import { readText } from '../spec/text.ts';
 import { compare } from './differential.ts';
-import type { FailureKind } from './script.ts';
+import type { Status } from './status.ts';
 import { missingTools, missingToolsMessage } from './tools.ts';
 import { DEFAULT_SEED, standardVectors, type Vector, witnessVectors } from './vectors.ts';
-import { DoesNotFit } from './workshop.ts';
 
 export interface VerifyOptions {
   /** A target's name or file, or `all`; by default the plan's. */
@@ -36,12 +35,10 @@ export interface VerifyOptions {
   reporter?: Reporter;
 }
 
-type BoardFailure = 'stale-firmware' | 'no-answer' | 'disconnected';
-
 export interface TargetResult {
   /** The target's name, or `board`. */
   target: string;
-  status: 'passed' | FailureKind | BoardFailure | 'build-failed' | 'does-not-fit' | 'missing-tool';
+  status: Status;
   message: string;
   /** How many values were compared and found equal. */
   values: number;
@@ -107,9 +104,11 @@ async function verifyOn(
   const { dir, seed, timeoutSeconds } = options;
   try {
     const files = filesFor(plan, target, dir);
-    const { values, failure } = await compare({ plan, target, files, vectors, hostile: true, seed, timeoutSeconds });
+    const comparison = { plan, target, files, vectors, hostile: true, spareDecoder: true, seed, timeoutSeconds };
+    const { values, failure, spared } = await compare(comparison);
     if (failure) return { status: failure.kind, message: failure.message, values };
-    return { status: 'passed', message: `${values} values equal the model's`, values };
+    const note = spared ? `; the decoder does not fit this target and was not run: ${spared}` : '';
+    return { status: 'passed', message: `${values} values equal the model's${note}`, values };
   } catch (error) {
     if (!(error instanceof CheckError)) throw error;
     return { status: error instanceof DoesNotFit ? 'does-not-fit' : 'build-failed', message: error.message, values: 0 };

@@ -5,7 +5,7 @@ import { dirname, join, resolve } from 'node:path';
 import { execa } from 'execa';
 import { assetPath } from '../assets.ts';
 import type { Files } from '../emit/common.ts';
-import { CheckError } from '../errors.ts';
+import { CheckError, DoesNotFit } from '../errors.ts';
 import type { Target } from '../spec/targets.ts';
 import { repairSkips } from './avr-skips.ts';
 import { requireTools } from './tools.ts';
@@ -15,8 +15,7 @@ export const STRICT_FLAGS = ['-std=c99', '-Wall', '-Wextra', '-Wconversion', '-p
 
 const SECTIONS = ['-ffunction-sections', '-fdata-sections'];
 
-/** The design is right but too large for the machine that runs the tests. */
-export class DoesNotFit extends CheckError {}
+export { DoesNotFit };
 
 export interface Sizes {
   /** Code, constants and the initial values of data. */
