@@ -14,10 +14,9 @@ export function kernelFindings(plan: StreamPlan): StageFindings[] {
   const { signal, rate, unit } = plan.input;
   return steps.map(({ stage, design, block }, index) => {
     const before = steps.slice(0, index).map((step) => step.design);
-    return {
-      stage,
-      ...kernelOf(block).findings?.(design, block, { rate: rate && rate * rateOf(idealFlow(signal, before)), unit }),
-    };
+    const stageBlocks = steps.filter((each) => each.stage === stage).map((each) => each.block);
+    const context = { rate: rate && rate * rateOf(idealFlow(signal, before)), unit, stageBlocks };
+    return { stage, ...kernelOf(block).findings?.(design, block, context) };
   });
 }
 
