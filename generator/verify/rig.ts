@@ -10,6 +10,8 @@ export interface Rig {
   /** The text of its main program. */
   main: string;
   script: Script;
+  /** For a stream: the most samples that its buffers take in one call. */
+  callSize?: number;
 }
 
 export interface RigRequest {
