@@ -1,3 +1,5 @@
 import type { MethodTable } from '../method.ts';
 
-export const methods: MethodTable = {};
+export const methods: MethodTable = {
+  fft: () => import('./fft.ts'),
+};

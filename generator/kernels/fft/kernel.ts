@@ -1,0 +1,126 @@
+/** The FFT kernel: a stream cut into frames and transformed, or spectra turned back into a stream. */
+import * as z from 'zod';
+import { type Flow, type NodeId, type NodeOptions, roundingError, type Term } from '../../analysis/flow.ts';
+import { floorLog2, peakOf, roundEvenly, times } from '../../math/numbers.ts';
+import { blockKeys, type Kernel, type LowerContext } from '../kernel.ts';
+import { storageBits, wordOf } from '../signal.ts';
+import { gathered, playedOut } from '../sums/frames.ts';
+import { fftC } from './c.ts';
+import { idealFftFlow } from './ideal.ts';
+import { type FftBlock, fftPlaces } from './model.ts';
+import { type FrameSource, fftFlow, fftShift, fftSize, planFft, safeFftShift, transformSchema } from './transform.ts';
+
+const channels = z.number().int().min(1);
+
+const designSchema = z.strictObject({
+  kernel: z.literal('fft'),
+  size: fftSize,
+  real: z.boolean(),
+  /** The forward transform is the plain sum; the inverse divides by `size`. */
+  inverse: z.boolean(),
+  channels,
+  window: z.array(z.number().min(-1).max(1)).optional(),
+});
+
+export type FftDesign = z.output<typeof designSchema>;
+
+type Layout = Pick<FftDesign, 'size' | 'real' | 'inverse' | 'channels' | 'window'>;
+
+/** Each channel's frame, weighted by the window or by the inverse's 1 / size. */
+function framesOf(layout: Layout, inputs: NodeId[]): Omit<FrameSource, 'step'>[] {
+  const { size, real, inverse, window } = layout;
+  const places = fftPlaces(layout, layout.channels);
+  if (inverse) {
+    return places.map((own, channel) => ({
+      words: own.map((_, k) => ({ from: inputs[channel * own.length + k], gain: 1 / size })),
+    }));
+  }
+  const { words, timing } = gathered(inputs, size);
+  return places.map((own) => ({
+    words: own.map((at, k) => ({ ...words[at], gain: window?.[real ? k : k >> 1] ?? 1 })),
+    timing,
+  }));
+}
+
+/** The outputs from each channel's transform: side by side, or interleaved in time for an inverse. */
+function outputsOf(layout: Layout, flow: Flow, results: NodeId[][], options: NodeOptions): NodeId[] {
+  if (!layout.inverse) return results.flat();
+  return results.flatMap((result) => playedOut(flow, result, layout.real ? 1 : 2, options));
+}
+
+/** The worth of a count in the frame, after the inverse's 1 / size. */
+function frameStep({ input, window }: Pick<FftBlock, 'input' | 'window'>, layout: Layout, wordBits: number): number {
+  return (input.step * (window ? 2 ** (window.shift - wordBits + 2) : 1)) / (layout.inverse ? layout.size : 1);
+}
+
+function lower(design: FftDesign, { input, output, saturate, level }: LowerContext): FftBlock | undefined {
+  const wordBits = level === 0 ? 16 : 32;
+  if (wordBits < Math.max(storageBits(input), storageBits(output))) return undefined;
+  const spare = design.window ? Math.max(0, wordBits - 2 - floorLog2(Math.max(2, peakOf(input)))) : 0;
+  const window = design.window && {
+    taps: design.window.map((tap) => roundEvenly(tap * 2 ** (wordBits - 2))),
+    shift: wordBits - 2 - spare,
+  };
+  const { size, real, inverse } = design;
+  const inputBits = window ? wordBits : storageBits(input);
+  const request = { size, real, inverse, inputBits, wordBits, peak: peakOf(input) * 2 ** spare } as const;
+  const step = frameStep({ input, window }, design, wordBits);
+  const safe = safeFftShift(request);
+  const exact = times(9, (extra) => safe + extra).find((shift) => step * 2 ** shift === output.step);
+  const direct = exact !== undefined && storageBits(output) === wordBits;
+  const ratio = direct ? 1 : (step * 2 ** safe) / output.step;
+  let shift = Math.min(60, 29 - floorLog2(ratio));
+  let gain = roundEvenly(ratio * 2 ** shift);
+  for (; shift > 0 && gain % 2 === 0; shift--) gain /= 2;
+  if (shift < 0) return undefined;
+  const transform = planFft(request, direct ? exact : safe);
+  return { kernel: 'fft', input, output, saturate, channels: design.channels, ...(window && { window }), transform, gain, shift };
+}
+
+function blockFlow(block: FftBlock, flow: Flow, inputs: NodeId[]): NodeId[] {
+  const { transform, window, output } = block;
+  const { wordBits } = transform;
+  const layout = { ...transform, channels: block.channels, window: window?.taps.map((tap) => tap / 2 ** (wordBits - 2)) };
+  const step = frameStep(block, layout, wordBits);
+  const ratio = (block.gain * output.step) / 2 ** block.shift / (step * 2 ** fftShift(transform));
+  const last = { label: 'output', word: wordOf(output, block.saturate) };
+
+  const results = framesOf(layout, inputs).map(({ words, timing }) => {
+    const stored = (word: Term): Term => {
+      const rounding = { disturbance: roundingError(step, window?.shift ?? 0), word: { step, bits: wordBits } };
+      return { from: flow.add({ label: 'frame', terms: [word], clock: word.from, ...timing, ...rounding }), gain: 1 };
+    };
+    const source = window ? { words: words.map(stored), step } : { words, step, timing };
+    const disturbance = roundingError(output.step, block.shift);
+    return fftFlow(transform, flow, source).map((from) =>
+      flow.add({ ...(transform.inverse ? { label: 'scaled' } : last), terms: [{ from, gain: ratio }], disturbance }),
+    );
+  });
+  return outputsOf(layout, flow, results, last);
+}
+
+export const fft: Kernel<FftDesign, FftBlock> = {
+  designSchema,
+  blockSchema: z.strictObject({
+    kernel: z.literal('fft'),
+    ...blockKeys,
+    channels,
+    window: z.strictObject({ taps: z.array(z.int32()), shift: z.number().int().min(0).max(30) }).optional(),
+    transform: transformSchema,
+    gain: z.int32(),
+    shift: z.number().int().min(0).max(60),
+  }),
+  levels: 2,
+  model: { file: 'fft/model.ts', factory: 'createFft' },
+
+  ideal(design, flow, inputs) {
+    const results = framesOf(design, inputs).map((frame) => idealFftFlow(design, flow, frame));
+    return outputsOf(design, flow, results, { label: 'output' });
+  },
+
+  lower,
+  flow: blockFlow,
+  rate: ({ transform: { size, inverse } }) => (inverse ? { up: size, down: 1 } : { up: 1, down: size }),
+  cost: ({ input, transform: { size, wordBits } }) => input.width * floorLog2(size) * (wordBits > 16 ? 4 : 1),
+  c: fftC,
+};

@@ -1,0 +1,185 @@
+import { type Format, type Processor, saturate } from '../model.ts';
+import { roundedSum } from '../sums/model.ts';
+
+/**
+ * One transform of a frame. Complex values are pairs of words, real part first. The spectrum of `size` real values
+ * is `size` words: bin 0, bin `size / 2`, then the pairs of bins 1 to `size / 2 - 1`.
+ */
+export interface FftTransform {
+  size: number;
+  real: boolean;
+  inverse: boolean;
+  /** The storage of the input, and of every later word. */
+  inputBits: 16 | 32;
+  wordBits: 16 | 32;
+  /** The first pass, which multiplies nothing, divides by 2^firstShift. Each later pass divides by 4. */
+  firstShift: number;
+  /** The pass between a real spectrum and a complex one of half the size divides its sums by 2^splitShift. */
+  splitShift: number;
+  /** cos(2 pi k / size) for k from 0 to `size / 4`, with `wordBits - 2` fraction bits. */
+  cosines: number[];
+}
+
+/** Each word of a pass is an exact weighted sum of words of the pass before, divided by 2^shift and rounded once. */
+export interface FftPass {
+  sums: { from: number[]; gains: number[] }[];
+  shift: number;
+  /** The gain that stands for 1. */
+  unit: number;
+}
+
+type FftPair = [re: number, im: number];
+
+/** The size of the complex transform inside, and the radix of its first pass. All other passes have radix 4. */
+export function fftShape({ size, real }: Pick<FftTransform, 'size' | 'real'>): { points: number; radix: number } {
+  const points = real ? size / 2 : size;
+  return { points, radix: (31 - Math.clz32(points)) % 2 === 1 ? 2 : 4 };
+}
+
+/** Where each butterfly of the first pass starts reading: its own number with the base-4 digits reversed. */
+export function fftOrder(butterflies: number): number[] {
+  return Array.from({ length: butterflies }, (_, index) => {
+    let reversed = 0;
+    for (let left = butterflies; left > 1; left /= 4, index >>= 2) reversed = 4 * reversed + (index & 3);
+    return reversed;
+  });
+}
+
+/** Turns a value by quarters of a circle, clockwise for a forward transform. */
+function fftTurn([re, im]: FftPair, quarters: number, inverse: boolean): FftPair {
+  if (quarters % 4 === 0) return [re, im];
+  return fftTurn(inverse ? [0 - im, re] : [im, 0 - re], quarters - 1, inverse);
+}
+
+/** exp(-2 pi j k / size), or its conjugate for an inverse transform. */
+export function fftTwiddle({ size, inverse, cosines }: FftTransform, k: number): FftPair {
+  const quarter = size / 4;
+  const sine = cosines[quarter - (k % quarter)];
+  return fftTurn([cosines[k % quarter], inverse ? sine : 0 - sine], Math.floor(k / quarter), inverse);
+}
+
+/** The factor of bin `k` in the split. The inverse gives up one bit of it to keep its sums inside the accumulator. */
+export function fftSplitFactor(transform: FftTransform, k: number): FftPair {
+  const [re, im] = fftTwiddle(transform, k + transform.size / 4);
+  return transform.inverse ? [Math.round(re / 2) + 0, Math.round(im / 2) + 0] : [re, im];
+}
+
+/** The two sums that make up a complex sum of the values at `places` times `factors`. */
+function fftComplexSum(places: number[], factors: FftPair[]): FftPass['sums'] {
+  const from = places.flatMap((place) => [2 * place, 2 * place + 1]);
+  return [
+    { from, gains: factors.flatMap(([re, im]) => [re, -im]) },
+    { from, gains: factors.flatMap(([re, im]) => [im, re]) },
+  ];
+}
+
+/** Bin k is (A + B*) + v (A - B*), where A is value k, B is its mirror and v the split factor. */
+function fftSplitPass(transform: FftTransform): FftPass {
+  const points = transform.size / 2;
+  const one = transform.cosines[0] / (transform.inverse ? 2 : 1);
+  const unit = transform.inverse ? one : 2 * one;
+  const sums = [unit, -unit].map((gain) => ({ from: [0, 1], gains: [unit, gain] }));
+  for (let k = 1; k < points; k++) {
+    const [re, lower] = fftSplitFactor(transform, Math.min(k, points - k));
+    const im = 2 * k > points ? -lower : lower;
+    const from = [2 * k, 2 * k + 1, 2 * (points - k), 2 * (points - k) + 1];
+    sums.push({ from, gains: [one + re, -im, one - re, -im] }, { from, gains: [im, one + re, -im, re - one] });
+  }
+  return { sums, shift: transform.splitShift, unit };
+}
+
+/** The passes of a transform, by decimation in time. */
+export function fftPasses(transform: FftTransform): FftPass[] {
+  const { size, inverse, wordBits } = transform;
+  const { points, radix } = fftShape(transform);
+  const legs = [0, 1, 2, 3].slice(0, radix);
+  const first = fftOrder(points / radix).flatMap((start) =>
+    legs.flatMap((bin) =>
+      fftComplexSum(
+        legs.map((leg) => start + (leg * points) / radix),
+        legs.map((leg) => fftTurn([1, 0], (4 / radix) * leg * bin, inverse)),
+      ),
+    ),
+  );
+  const passes = [{ sums: first, shift: transform.firstShift, unit: 1 }];
+  for (let quarter = radix; quarter < points; quarter *= 4) {
+    const sums = Array.from({ length: points }, (_, at) => {
+      const bin = at % (4 * quarter);
+      return fftComplexSum(
+        [0, 1, 2, 3].map((leg) => at - bin + (bin % quarter) + leg * quarter),
+        [0, 1, 2, 3].map((leg) => fftTwiddle(transform, (leg * bin * size) / (4 * quarter))),
+      );
+    });
+    passes.push({ sums: sums.flat(), shift: wordBits, unit: transform.cosines[0] });
+  }
+  if (!transform.real) return passes;
+  return inverse ? [fftSplitPass(transform), ...passes] : [...passes, fftSplitPass(transform)];
+}
+
+/** A function from one frame to its transform. */
+export function createFftTransform(transform: FftTransform): (frame: readonly number[]) => number[] {
+  const passes = fftPasses(transform);
+  return (frame) =>
+    passes.reduce(
+      (words, { sums, shift }) => sums.map(({ from, gains }) => roundedSum(gains, (k) => words[from[k]], shift)),
+      [...frame],
+    );
+}
+
+/** Cuts a stream into frames and gives the spectrum of each, channel after channel; or the reverse. */
+export interface FftBlock {
+  kernel: 'fft';
+  input: Format;
+  output: Format;
+  saturate: boolean;
+  channels: number;
+  /** Each sample is multiplied by its tap and divided by 2^shift on its way into the frame. */
+  window?: { taps: number[]; shift: number };
+  transform: FftTransform;
+  /** The transform's words are multiplied by `gain` and divided by 2^shift to give the output's. */
+  gain: number;
+  shift: number;
+}
+
+/** Where each word of one channel's frame lies among the interleaved words of `size` samples. */
+export function fftPlaces({ size, real }: Pick<FftTransform, 'size' | 'real'>, channels: number): number[][] {
+  const parts = real ? 1 : 2;
+  return Array.from({ length: channels }, (_, channel) =>
+    Array.from({ length: size * parts }, (_, at) => (Math.floor(at / parts) * channels + channel) * parts + (at % parts)),
+  );
+}
+
+export function createFft(block: FftBlock): Processor {
+  const { transform, window } = block;
+  const run = createFftTransform(transform);
+  const places = fftPlaces(transform, block.channels);
+  const length = places[0].length;
+  const finish = (word: number): number => {
+    const value = roundedSum([block.gain], () => word, block.shift);
+    return block.saturate ? saturate(value, block.output.bits) : value;
+  };
+  const weigh = (word: number, at: number): number =>
+    window ? roundedSum([window.taps[transform.real ? at : at >> 1]], () => word, window.shift) : word;
+
+  const analyse = (words: number[]): number[] => places.flatMap((own) => run(own.map((at, k) => weigh(words[at], k))));
+  const synthesise = (words: number[]): number[] => {
+    const samples = new Array<number>(words.length);
+    places.forEach((own, channel) => {
+      for (const [k, word] of run(words.slice(channel * length, (channel + 1) * length)).entries()) samples[own[k]] = word;
+    });
+    return samples;
+  };
+
+  let waiting: number[] = [];
+  return {
+    process(input) {
+      const output: number[] = [];
+      for (let at = 0; at < input.length; at++) {
+        if (waiting.push(input[at]) < length * block.channels) continue;
+        for (const word of transform.inverse ? synthesise(waiting) : analyse(waiting)) output.push(finish(word));
+        waiting = [];
+      }
+      return output;
+    },
+  };
+}

@@ -1,0 +1,17 @@
+import { roundShift, roundShiftWide } from '../model.ts';
+
+/** The sum of `gains[k] * valueAt(k)`, divided by 2^shift and rounded to nearest with ties up. Exact at any size. */
+export function roundedSum(gains: readonly number[], valueAt: (k: number) => number, shift: number): number {
+  let total = 0;
+  let magnitude = 0;
+  for (let k = 0; k < gains.length; k++) {
+    const product = gains[k] * valueAt(k);
+    total += product;
+    magnitude += Math.abs(product);
+  }
+  if (magnitude < 2 ** 51) return roundShift(total, shift);
+  return roundShiftWide(
+    gains.reduce((wide, gain, k) => wide + BigInt(gain) * BigInt(valueAt(k)), 0n),
+    shift,
+  );
+}

@@ -1,0 +1,54 @@
+/** The spectrum of each frame of a stream, or the stream of a series of spectra. */
+import * as z from 'zod';
+import { OptionError } from '../../errors.ts';
+import type { FftDesign } from '../../kernels/fft/kernel.ts';
+import { fftSize } from '../../kernels/fft/transform.ts';
+import { sum, times } from '../../math/numbers.ts';
+import type { StreamMethod } from '../method.ts';
+
+/** Each window is a sum of cosines with these weights, periodic over the frame. */
+const WINDOWS = { hann: [0.5, -0.5], hamming: [0.54, -0.46], blackman: [0.42, -0.5, 0.08] };
+
+const options = z.strictObject({
+  size: fftSize.describe('Samples per frame, a power of two'),
+  signal: z.enum(['real', 'complex']).default('real').describe('A complex sample is two channels, real part first'),
+  direction: z.enum(['forward', 'inverse']).default('forward'),
+  window: z.enum(['none', 'hann', 'hamming', 'blackman']).default('none').describe('A windowed frame has no decoder'),
+  decoder: z.boolean().default(false).describe('Also emit the opposite transform, for the receiving side'),
+});
+
+function binLabels(size: number, real: boolean, channels: number): string[] {
+  const pairs = times(real ? size / 2 : size, (bin) => [`re${bin}`, `im${bin}`]).flat();
+  if (real) pairs[1] = `re${size / 2}`;
+  return times(channels, (channel) => pairs.map((name) => (channels > 1 ? `ch${channel + 1}.${name}` : name))).flat();
+}
+
+export const method: StreamMethod<z.output<typeof options>> = {
+  kind: 'stream',
+  options,
+  design({ size, signal, direction, window: shape, decoder }, { width, rate }) {
+    const [real, inverse] = [signal === 'real', direction === 'inverse'];
+    const words = (real ? 1 : 2) * (inverse ? size : 1);
+    if (width % words !== 0) {
+      const need = inverse ? `a spectrum is ${words} words` : 'a complex sample is 2 words';
+      throw new OptionError(inverse ? 'size' : 'signal', `${need}, but this stage's input has ${width}; see input.channels`);
+    }
+    if (shape !== 'none' && (inverse || decoder)) {
+      throw new OptionError('window', 'a window cannot be undone, so it goes only with a forward transform without a decoder');
+    }
+    const plain: FftDesign = { kernel: 'fft', size, real, inverse, channels: width / words };
+    const tap = (weights: number[], n: number): number =>
+      Math.min(1, sum(weights.map((weight, k) => weight * Math.cos((2 * Math.PI * k * n) / size))));
+    const design = shape === 'none' ? plain : { ...plain, window: times(size, (n) => tap(WINDOWS[shape], n)) };
+    const undo: FftDesign = { ...plain, inverse: !inverse };
+    return {
+      forward: [design],
+      inverse: decoder ? [undo] : undefined,
+      labels: inverse ? undefined : binLabels(size, real, plain.channels),
+      figures: [
+        { label: 'Wait for a whole frame', value: inverse ? 0 : size - 1, unit: 'samples' },
+        ...(rate && !inverse ? [{ label: 'Bin spacing', value: rate / size, unit: 'Hz' }] : []),
+      ],
+    };
+  },
+};
