@@ -1,0 +1,86 @@
+import FFT from 'fft.js';
+import { describe, expect, it } from 'vitest';
+import { createFftTransform } from '../../generator/kernels/fft/model.ts';
+import { fftShift, planFft } from '../../generator/kernels/fft/transform.ts';
+import { maxAbs, times } from '../../generator/math/numbers.ts';
+import { seededRandom } from '../../generator/math/random.ts';
+import { COUNTS, design, expectVerified, expectWithinBound, outputOf, TARGETS } from '../support/designs.ts';
+
+const random = seededRandom(8);
+const noise = (count) => times(count, () => random.integer(-32768, 32767));
+const gap = (a, b) => maxAbs(a.map((value, at) => value - b[at]));
+
+/** The forward transform by another library, in our layout. */
+function spectrum(frame, real) {
+  const size = real ? frame.length : frame.length / 2;
+  const bins = new Array(2 * size);
+  new FFT(size).transform(bins, real ? frame.flatMap((value) => [value, 0]) : frame);
+  return real ? [bins[0], bins[size], ...bins.slice(2, size)] : bins;
+}
+
+describe.each([true, false])('one transform, real: %s', (real) => {
+  it.each([4, 8, 16, 128, 2048])('of %i points matches fft.js and is undone by the inverse', (size) => {
+    const frame = noise(real ? size : 2 * size);
+    for (const wordBits of [16, 32]) {
+      const transform = planFft({ size, real, inverse: false, inputBits: 16, wordBits, peak: 32768 });
+      const [step, bins] = [2 ** fftShift(transform), createFftTransform(transform)(frame)];
+      const wanted = spectrum(frame, real).map((value) => value / step);
+      expect(gap(bins, wanted)).toBeLessThan(2);
+      if (wordBits === 16) continue;
+      const back = planFft({ size, real, inverse: true, inputBits: 32, wordBits, peak: 2 ** 31 });
+      const scale = (step * 2 ** fftShift(back)) / size;
+      const samples = createFftTransform(back)(bins).map((word) => word * scale);
+      expect(gap(samples, frame)).toBeLessThan(2 * scale + 0.01);
+    }
+  });
+});
+
+describe('the fft stage', () => {
+  const spec = (stage, input, output) => ({ input: { ...COUNTS, ...input }, stages: [{ type: 'fft', ...stage }], output });
+
+  it('gives each channel its own spectrum, in physical units', async () => {
+    const project = await design(spec({ size: 16 }, { channels: 2 }));
+    const [a, b] = [noise(16), noise(16)];
+    const output = await outputOf(project, [...a.flatMap((value, n) => [value, b[n]]), 1, 2]);
+    expect(output).toHaveLength(32);
+    expect(gap(output, [...spectrum(a, true), ...spectrum(b, true)])).toBeLessThan(1);
+  });
+
+  it('spreads a tone over three bins under a Hann window', async () => {
+    const project = await design(spec({ size: 16, window: 'hann' }));
+    const output = await outputOf(
+      project,
+      times(16, (n) => [1000, 0, -1000, 0][n % 4]),
+    );
+    expect(gap(output, Object.assign(new Array(16).fill(0), { 6: -2000, 8: 4000, 10: -2000 }))).toBeLessThan(1);
+  });
+
+  it.each([
+    ['complex', spec({ size: 64, signal: 'complex', decoder: true }, { channels: 2 }, { bits: 16 }), TARGETS],
+    ['real', spec({ size: 64, decoder: true }, {}, { bits: 16 }), ['host', 'avr', 'cortex-m4', 'cortex-m55']],
+    ['small code', { ...spec({ size: 64, signal: 'complex' }, { channels: 2 }, { bits: 16 }), optimize: 'size' }, ['cortex-m4']],
+    ['32-bit', spec({ size: 32, decoder: true }, { channels: 3 }), ['host']],
+    ['inverse', spec({ size: 8, signal: 'complex', direction: 'inverse' }, { channels: 32 }, { bits: 16 }), ['host']],
+    ['windowed 12-bit', spec({ size: 4, window: 'hamming' }, { range: [0, 4095] }, { step: 0.3 }), ['host']],
+  ])('%s: stays within its bound, and the C equals the model', async (_, given, targets) => {
+    const project = await design(given);
+    const { bound } = await expectWithinBound(project);
+    expect(bound / project.plan.steps[0].block.output.step).toBeLessThan(5);
+    await expectVerified(project, targets);
+  });
+
+  it('clamps when asked to', async () => {
+    const project = await design(spec({ size: 8 }, {}, { bits: 16, step: 1, saturate: true }));
+    expect((await outputOf(project, new Array(8).fill(-32768))).slice(0, 2)).toEqual([-32768, 0]);
+    await expectVerified(project);
+  });
+
+  it.each([
+    [{ size: 100 }, /power of two/],
+    [{ size: 8, signal: 'complex' }, /a complex sample is 2 words/],
+    [{ size: 8, direction: 'inverse' }, /a spectrum is 8 words/],
+    [{ size: 8, window: 'hann', decoder: true }, /cannot be undone/],
+  ])('refuses %j', async (stage, message) => {
+    await expect(design(spec(stage))).rejects.toThrow(message);
+  });
+});
