@@ -23,7 +23,9 @@ export function fftTransformC(
   const packed = core.dsp && wordBits === 16 && quarters.length > 0;
   const firstBits = real && inverse ? wordBits : inputBits;
   const one = transform.cosines[0];
-  const twiddles = times(Math.floor(points / 4), (k) => [1, 2, 3].map((leg) => fftTwiddle(transform, (leg * k * size) / points)));
+  const twiddles = times(Math.floor(points / 4), (k) =>
+    [1, 2, 3].map((leg) => fftTwiddle(transform, (leg * k * size) / points)),
+  );
   const passOf = (quarter: number) => ({
     name: `pass_${4 * quarter}`,
     parameter: '',
@@ -66,7 +68,11 @@ export function fftTransformC(
       order: tableRows(fftOrder(butterflies)),
       input: `int${firstBits}_t`,
       sum: `int${2 * firstBits}_t`,
-      legs: times(radix - 1, (leg) => ({ name: 'bcd'[leg], re: 2 * butterflies * (leg + 1), im: 2 * butterflies * (leg + 1) + 1 })),
+      legs: times(radix - 1, (leg) => ({
+        name: 'bcd'[leg],
+        re: 2 * butterflies * (leg + 1),
+        im: 2 * butterflies * (leg + 1) + 1,
+      })),
       half: plus(halfOf(firstShift)),
       scale: firstShift >= 0 ? `>> ${firstShift}` : `* ${literal(2 ** -firstShift)}`,
       words: 2 * radix,

@@ -1,8 +1,10 @@
 /** The FFT kernel: a stream cut into frames and transformed, or spectra turned back into a stream. */
 import * as z from 'zod';
-import { type Flow, type NodeId, type NodeOptions, roundingError, type Term } from '../../analysis/flow.ts';
+import { Flow, type NodeId, type NodeOptions, roundingError, type Term } from '../../analysis/flow.ts';
+import { simulator } from '../../analysis/simulate.ts';
 import { floorLog2, peakOf, roundEvenly, times } from '../../math/numbers.ts';
 import { blockKeys, type Kernel, type LowerContext } from '../kernel.ts';
+import type { Processor } from '../model.ts';
 import { storageBits, wordOf } from '../signal.ts';
 import { gathered, playedOut } from '../sums/frames.ts';
 import { fftC } from './c.ts';
@@ -74,13 +76,27 @@ function lower(design: FftDesign, { input, output, saturate, level }: LowerConte
   for (; shift > 0 && gain % 2 === 0; shift--) gain /= 2;
   if (shift < 0) return undefined;
   const transform = planFft(request, direct ? exact : safe);
-  return { kernel: 'fft', input, output, saturate, channels: design.channels, ...(window && { window }), transform, gain, shift };
+  return {
+    kernel: 'fft',
+    input,
+    output,
+    saturate,
+    channels: design.channels,
+    ...(window && { window }),
+    transform,
+    gain,
+    shift,
+  };
 }
 
 function blockFlow(block: FftBlock, flow: Flow, inputs: NodeId[]): NodeId[] {
   const { transform, window, output } = block;
   const { wordBits } = transform;
-  const layout = { ...transform, channels: block.channels, window: window?.taps.map((tap) => tap / 2 ** (wordBits - 2)) };
+  const layout = {
+    ...transform,
+    channels: block.channels,
+    window: window?.taps.map((tap) => tap / 2 ** (wordBits - 2)),
+  };
   const step = frameStep(block, layout, wordBits);
   const ratio = (block.gain * output.step) / 2 ** block.shift / (step * 2 ** fftShift(transform));
   const last = { label: 'output', word: wordOf(output, block.saturate) };
@@ -97,6 +113,33 @@ function blockFlow(block: FftBlock, flow: Flow, inputs: NodeId[]): NodeId[] {
     );
   });
   return outputsOf(layout, flow, results, last);
+}
+
+/** The ideal with a whole frame as one sample, which spares the simulation the ticks where nothing happens. */
+function reference(design: FftDesign): Processor {
+  const places = fftPlaces(design, design.channels);
+  const length = places.flat().length;
+  const flow = Flow.from(length, { min: 0, max: 0 });
+  const results = places.map((own, channel) => {
+    const words = own.map((at, k) =>
+      design.inverse
+        ? { from: channel * own.length + k, gain: 1 / design.size }
+        : { from: at, gain: design.window?.[design.real ? k : k >> 1] ?? 1 },
+    );
+    return idealFftFlow(design, flow, { words });
+  });
+  const outputs = results.flat();
+  const inTime = [...outputs];
+  for (const [k, at] of places.flat().entries()) inTime[at] = outputs[k];
+  const run = simulator(flow, design.inverse ? inTime : outputs);
+  let waiting: number[] = [];
+  return {
+    process(input) {
+      const words = waiting.concat(Array.from(input));
+      waiting = words.splice(words.length - (words.length % length));
+      return run(words);
+    },
+  };
 }
 
 export const fft: Kernel<FftDesign, FftBlock> = {
@@ -118,6 +161,7 @@ export const fft: Kernel<FftDesign, FftBlock> = {
     return outputsOf(design, flow, results, { label: 'output' });
   },
 
+  reference,
   lower,
   flow: blockFlow,
   rate: ({ transform: { size, inverse } }) => (inverse ? { up: size, down: 1 } : { up: 1, down: size }),

@@ -145,7 +145,10 @@ export interface FftBlock {
 export function fftPlaces({ size, real }: Pick<FftTransform, 'size' | 'real'>, channels: number): number[][] {
   const parts = real ? 1 : 2;
   return Array.from({ length: channels }, (_, channel) =>
-    Array.from({ length: size * parts }, (_, at) => (Math.floor(at / parts) * channels + channel) * parts + (at % parts)),
+    Array.from(
+      { length: size * parts },
+      (_, at) => (Math.floor(at / parts) * channels + channel) * parts + (at % parts),
+    ),
   );
 }
 
@@ -165,7 +168,8 @@ export function createFft(block: FftBlock): Processor {
   const synthesise = (words: number[]): number[] => {
     const samples = new Array<number>(words.length);
     places.forEach((own, channel) => {
-      for (const [k, word] of run(words.slice(channel * length, (channel + 1) * length)).entries()) samples[own[k]] = word;
+      for (const [k, word] of run(words.slice(channel * length, (channel + 1) * length)).entries())
+        samples[own[k]] = word;
     });
     return samples;
   };

@@ -3,7 +3,10 @@ import type { Flow, NodeId, NodeOptions, Term } from '../../analysis/flow.ts';
 import { times } from '../../math/numbers.ts';
 
 /** The interleaved words of the last `count` samples, oldest first, and the timing of a node that reads them. */
-export function gathered(inputs: readonly NodeId[], count: number): { words: Term[]; timing: { down: number; phase: number } } {
+export function gathered(
+  inputs: readonly NodeId[],
+  count: number,
+): { words: Term[]; timing: { down: number; phase: number } } {
   const words = times(count, (n) => inputs.map((from) => ({ from, gain: 1, delay: count - 1 - n }))).flat();
   return { words, timing: { down: count, phase: count - 1 } };
 }

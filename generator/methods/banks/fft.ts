@@ -31,10 +31,16 @@ export const method: StreamMethod<z.output<typeof options>> = {
     const words = (real ? 1 : 2) * (inverse ? size : 1);
     if (width % words !== 0) {
       const need = inverse ? `a spectrum is ${words} words` : 'a complex sample is 2 words';
-      throw new OptionError(inverse ? 'size' : 'signal', `${need}, but this stage's input has ${width}; see input.channels`);
+      throw new OptionError(
+        inverse ? 'size' : 'signal',
+        `${need}, but this stage's input has ${width}; see input.channels`,
+      );
     }
     if (shape !== 'none' && (inverse || decoder)) {
-      throw new OptionError('window', 'a window cannot be undone, so it goes only with a forward transform without a decoder');
+      throw new OptionError(
+        'window',
+        'a window cannot be undone, so it goes only with a forward transform without a decoder',
+      );
     }
     const plain: FftDesign = { kernel: 'fft', size, real, inverse, channels: width / words };
     const tap = (weights: number[], n: number): number =>
