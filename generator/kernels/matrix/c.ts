@@ -69,7 +69,7 @@ export function matrixC(block: MatrixBlock, context: CContext): CUnit {
   const fixed = shift === 0 ? 'sum' : `(sum + ${literal(2 ** (shift - 1))}) >> ${shift}`;
   const rounded = shifts ? `(sum + ((${sumType})1 << shift >> 1)) >> shift` : fixed;
   const { min, max } = wordRange(output.bits);
-  const hardware = block.saturate && context.core.dsp && accumulatorBits === 32 && output.bits < 32;
+  const hardware = block.saturate && context.core.saturate && accumulatorBits === 32 && output.bits < 32;
   const clamped = hardware
     ? `(int32_t)__builtin_arm_ssat(${rounded}, ${output.bits})`
     : `mg_clamp${accumulatorBits}(${rounded}, ${literal(min)}, ${literal(max)})`;

@@ -1,7 +1,9 @@
 /** Real-valued matrix blocks, for methods to build. */
 import * as z from 'zod';
-import { largestEntry, type Rows } from '../../math/dense.ts';
-import { rowFits, sparseOf, weightRowKeys } from './rows.ts';
+import type { Rows } from '../../math/dense.ts';
+import { maxAbs, maxOf } from '../../math/numbers.ts';
+import type { WeightRow } from './model.ts';
+import { denseOf, rowFits, sparseOf, weightRowKeys } from './rows.ts';
 
 export const designSchema = z
   .strictObject({
@@ -13,15 +15,20 @@ export const designSchema = z
 
 export type MatrixDesign = z.output<typeof designSchema>;
 
-/** The block that multiplies each sample by `rows`. Entries that are the round-off of a zero are dropped. */
+/** The block that multiplies samples of `columns` words by `rows`. Entries that are the round-off of a zero are dropped. */
+export function sparseMatrixDesign(rows: readonly WeightRow[], columns: number): MatrixDesign {
+  const negligible = 1e-14 * maxOf(rows.map((row) => maxAbs(row.values)));
+  const compact = rows
+    .map((row) => sparseOf(row, negligible))
+    .map((row) => (2 * row.at.length < columns ? row : { values: denseOf(row, columns) }));
+  return { kernel: 'matrix', columns, rows: compact };
+}
+
 export function matrixDesign(rows: Rows): MatrixDesign {
-  const negligible = 1e-14 * largestEntry(rows);
-  const compact = rows.map((values) => {
-    const sparse = sparseOf({ values }, negligible);
-    const cleaned = (): number[] => values.map((value) => (Math.abs(value) > negligible ? value : 0));
-    return 2 * sparse.at.length < values.length ? sparse : { values: cleaned() };
-  });
-  return { kernel: 'matrix', columns: rows[0].length, rows: compact };
+  return sparseMatrixDesign(
+    rows.map((values) => ({ values })),
+    rows[0].length,
+  );
 }
 
 /**

@@ -3,7 +3,7 @@ import { maxAbs, maxOf, peakOf, sum, wordRange } from '../../math/numbers.ts';
 import type { LowerContext } from '../kernel.ts';
 import { storageBits } from '../signal.ts';
 import type { MatrixDesign } from './design.ts';
-import type { MatrixBlock, ScaledRow } from './model.ts';
+import type { MatrixBlock, WeightRow } from './model.ts';
 import { lostBits, roundRow, sparseOf, withShift } from './rows.ts';
 
 /** From cheapest to most accurate. */
@@ -30,7 +30,7 @@ export function lowerMatrix(design: MatrixDesign, context: LowerContext): Matrix
   return { kernel: 'matrix', input, output, saturate, rows, accumulatorBits: format.accumulatorBits };
 }
 
-export function entryBitsOf(rows: readonly ScaledRow[]): 16 | 32 {
+export function entryBitsOf(rows: readonly WeightRow[]): 16 | 32 {
   return maxOf(rows.map((row) => maxAbs(row.values))) > wordRange(16).max ? 32 : 16;
 }
 

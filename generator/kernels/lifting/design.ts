@@ -1,0 +1,54 @@
+/** Real-valued lifting programs, for methods to build, and their exact inverses. */
+import * as z from 'zod';
+import { maxOf } from '../../math/numbers.ts';
+import { roundGains, sparseOf, wordIndex } from '../matrix/rows.ts';
+import type { LiftingBlock, LiftingStep } from './model.ts';
+
+/** Weights are whole multiples of 2^-WEIGHT_BITS, so that both sides of a link round them alike. */
+export const WEIGHT_BITS = 12;
+
+export type Program = Pick<LiftingBlock, 'words' | 'load' | 'steps' | 'store' | 'undo'>;
+
+export const programKeys = (weight: z.ZodType<number>) => ({
+  words: z.number().int().min(1).max(65535),
+  load: z.array(wordIndex).min(1),
+  steps: z.array(z.strictObject({ target: wordIndex, at: z.array(wordIndex).min(1), values: z.array(weight) })),
+  store: z.array(wordIndex).min(1),
+  undo: z.boolean(),
+});
+
+export function isWellFormed({ words, load, steps, store }: Program): boolean {
+  const sound = ({ target, at, values }: LiftingStep): boolean =>
+    at.length === values.length && !at.includes(target) && Math.max(target, maxOf(at)) < words;
+  return maxOf([...load, ...store]) < words && new Set(load).size === load.length && steps.every(sound);
+}
+
+export const designSchema = z
+  .strictObject({ kernel: z.literal('lifting'), ...programKeys(z.number()) })
+  .refine(isWellFormed, 'a step reads its own word, or one that does not exist');
+
+export type LiftingDesign = z.output<typeof designSchema>;
+
+/** The program that undoes one which stores all its words. Steps that no output depends on are left out. */
+export function reversed({ words, load, steps, store, undo }: Program): Program {
+  const needed = new Set(load);
+  const live = steps.filter((step) => {
+    if (!needed.has(step.target)) return false;
+    for (const word of step.at) needed.add(word);
+    return true;
+  });
+  return { words, load: store, steps: live.reverse(), store: load, undo: !undo };
+}
+
+/** The two blocks of a lossless transform: the program with its weights on the grid, and its inverse. */
+export function liftingPair(program: Program): { forward: LiftingDesign; inverse: LiftingDesign } {
+  const scale = 2 ** WEIGHT_BITS;
+  const steps = program.steps
+    .map(({ target, at, values }) => ({
+      target,
+      ...sparseOf({ at, values: roundGains(values, scale).map((count) => count / scale) }),
+    }))
+    .filter((step) => step.at.length > 0);
+  const snapped = { ...program, steps };
+  return { forward: { kernel: 'lifting', ...snapped }, inverse: { kernel: 'lifting', ...reversed(snapped) } };
+}

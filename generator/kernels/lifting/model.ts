@@ -1,0 +1,44 @@
+import { rowProduct, type ScaledRow } from '../matrix/model.ts';
+import type { Format, Processor } from '../model.ts';
+
+/** Adds a rounded, weighted sum of other words to the word `target`. Subtracting the same sum undoes it exactly. */
+export interface LiftingStep {
+  target: number;
+  at: number[];
+  values: number[];
+}
+
+/** Lifting steps across the words of one sample. */
+export interface LiftingBlock {
+  kernel: 'lifting';
+  input: Format;
+  output: Format;
+  saturate: boolean;
+  /** How many working words there are. Input k goes to word `load[k]`; the others start at zero. */
+  words: number;
+  load: number[];
+  steps: LiftingStep[];
+  /** Output k is word `store[k]` after the last step. */
+  store: number[];
+  /** The steps subtract instead of adding. */
+  undo: boolean;
+  /** Every sum is divided by 2^shift and rounded to nearest, ties up. */
+  shift: number;
+  accumulatorBits: number;
+}
+
+export function createLifting(block: LiftingBlock): Processor {
+  const rows = block.steps.map((step): LiftingStep & ScaledRow => ({ ...step, shift: block.shift }));
+  return {
+    process(input) {
+      const output: number[] = [];
+      for (let first = 0; first < input.length; first += block.input.width) {
+        const words = new Array<number>(block.words).fill(0);
+        for (const [k, word] of block.load.entries()) words[word] = input[first + k];
+        for (const row of rows) words[row.target] += (block.undo ? -1 : 1) * rowProduct(row, words, 0);
+        for (const word of block.store) output.push(words[word]);
+      }
+      return output;
+    },
+  };
+}
