@@ -1,0 +1,13 @@
+# Denoise 12 cheap sensors with a filter trained against reference instruments.
+# All data are synthetic: the reference is a smooth field, and the readings add noise of 0.5 °C.
+name: denoise
+network:
+  nodes: synthetic-nodes.csv
+  connect: { nearest: 4 }
+input:
+  range: [10, 40]
+  unit: °C
+  samples: synthetic-readings.csv
+stages:
+  - { type: trained-denoiser, reference: synthetic-reference.csv }
+target: cortex-m55

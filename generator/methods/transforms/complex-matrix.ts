@@ -1,0 +1,136 @@
+/** Dense complex matrices. */
+import { realForm } from '../../kernels/matrix/design.ts';
+import { norm, type Rows } from '../../math/dense.ts';
+import { singular } from '../../math/eigen.ts';
+import { times } from '../../math/numbers.ts';
+
+export type Pair = readonly [re: number, im: number];
+
+export function multiplyPairs([a, b]: Pair, [c, d]: Pair): Pair {
+  return [a * c - b * d, a * d + b * c];
+}
+
+export function dividePairs(top: Pair, [c, d]: Pair): Pair {
+  return multiplyPairs(top, [c / (c * c + d * d), -d / (c * c + d * d)]);
+}
+
+export function conjugate([re, im]: Pair): Pair {
+  return [re, -im];
+}
+
+export class ComplexMatrix {
+  readonly rows: number;
+  readonly columns: number;
+  /** Row by row, the real and then the imaginary part of each entry. */
+  readonly data: Float64Array;
+
+  constructor(rows: number, columns: number, data = new Float64Array(2 * rows * columns)) {
+    this.rows = rows;
+    this.columns = columns;
+    this.data = data;
+  }
+
+  static of(rows: number, columns: number, entry: (i: number, j: number) => Pair): ComplexMatrix {
+    const matrix = new ComplexMatrix(rows, columns);
+    for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) matrix.set(i, j, entry(i, j));
+    return matrix;
+  }
+
+  static real(rows: Rows): ComplexMatrix {
+    return ComplexMatrix.of(rows.length, rows[0].length, (i, j) => [rows[i][j], 0]);
+  }
+
+  static diagonal(values: readonly Pair[]): ComplexMatrix {
+    return ComplexMatrix.of(values.length, values.length, (i, j) => (i === j ? values[i] : [0, 0]));
+  }
+
+  static identity(size: number): ComplexMatrix {
+    return ComplexMatrix.diagonal(times(size, () => [1, 0]));
+  }
+
+  get(i: number, j: number): Pair {
+    const at = 2 * (i * this.columns + j);
+    return [this.data[at], this.data[at + 1]];
+  }
+
+  set(i: number, j: number, [re, im]: Pair): void {
+    const at = 2 * (i * this.columns + j);
+    this.data[at] = re;
+    this.data[at + 1] = im;
+  }
+
+  column(j: number): Pair[] {
+    return times(this.rows, (i) => this.get(i, j));
+  }
+
+  diagonal(): Pair[] {
+    return times(this.rows, (i) => this.get(i, i));
+  }
+
+  /** The real (0) or the imaginary (1) parts. */
+  part(which: 0 | 1): Rows {
+    return times(this.rows, (i) => times(this.columns, (j) => this.data[2 * (i * this.columns + j) + which]));
+  }
+
+  adjoint(): ComplexMatrix {
+    return ComplexMatrix.of(this.columns, this.rows, (i, j) => conjugate(this.get(j, i)));
+  }
+
+  scaled(factor: number): ComplexMatrix {
+    return new ComplexMatrix(this.rows, this.columns).plus(this, factor);
+  }
+
+  plus(other: ComplexMatrix, factor = 1): ComplexMatrix {
+    const data = this.data.slice();
+    for (let at = 0; at < data.length; at++) data[at] += factor * other.data[at];
+    return new ComplexMatrix(this.rows, this.columns, data);
+  }
+
+  /** Adds a complex multiple of row k of `other` to row i. */
+  private addRow(i: number, other: ComplexMatrix, k: number, re: number, im: number): void {
+    if (re === 0 && im === 0) return;
+    const [to, from, length] = [this.data, other.data, 2 * this.columns];
+    for (let at = i * length, source = k * length, end = at + length; at < end; at += 2, source += 2) {
+      to[at] += re * from[source] - im * from[source + 1];
+      to[at + 1] += re * from[source + 1] + im * from[source];
+    }
+  }
+
+  /** Zeros on the left cost nothing. */
+  times(other: ComplexMatrix): ComplexMatrix {
+    const result = new ComplexMatrix(this.rows, other.columns);
+    for (let i = 0, at = 0; i < this.rows; i++) {
+      for (let k = 0; k < this.columns; k++, at += 2) result.addRow(i, other, k, this.data[at], this.data[at + 1]);
+    }
+    return result;
+  }
+
+  /** The Frobenius norm. */
+  norm(): number {
+    return norm(this.data);
+  }
+
+  /** Descending. */
+  singularValues(): number[] {
+    const { values } = singular(realForm(this.part(0), this.part(1), { input: 'complex', output: 'complex' }));
+    return values.filter((_, k) => k % 2 === 0);
+  }
+
+  /** By Gauss-Jordan elimination with row pivoting. The entries are not finite if the matrix is singular. */
+  inverse(): ComplexMatrix {
+    const size = this.rows;
+    const both = ComplexMatrix.of(size, 2 * size, (i, j) => (j < size ? this.get(i, j) : [Number(j === size + i), 0]));
+    const free = new Set(times(size, (i) => i));
+    const pivots = times(size, (j) => {
+      const magnitude = (i: number): number => Math.hypot(...both.get(i, j));
+      const pivot = [...free].reduce((a, b) => (magnitude(b) > magnitude(a) ? b : a));
+      free.delete(pivot);
+      for (let i = 0; i < size; i++) {
+        const [re, im] = dividePairs(both.get(i, j), both.get(pivot, j));
+        if (i !== pivot) both.addRow(i, both, pivot, -re, -im);
+      }
+      return pivot;
+    });
+    return ComplexMatrix.of(size, size, (i, j) => dividePairs(both.get(pivots[i], size + j), both.get(pivots[i], i)));
+  }
+}

@@ -1,0 +1,121 @@
+/** A Fourier transform for a network with one-way links, as close to the eigenvectors as the word length allows. */
+import * as z from 'zod';
+import { OptionError } from '../../errors.ts';
+import { matrixDesign, realForm } from '../../kernels/matrix/design.ts';
+import { addTo, identity, norm, product, type Rows } from '../../math/dense.ts';
+import { singular } from '../../math/eigen.ts';
+import { adjacency } from '../../math/graph.ts';
+import { brief, floorLog2, maxAbs, maxOf, sumAbs, times } from '../../math/numbers.ts';
+import { toDense } from '../../math/sparse.ts';
+import { wholeNumber } from '../../spec/fields.ts';
+import type { DesignContext, StreamMethod } from '../method.ts';
+import { ComplexMatrix } from './complex-matrix.ts';
+import { type Schur, schur } from './schur.ts';
+import { snapshotGraph } from './snapshot.ts';
+import { contract, eigenResidual, type Modes, modesOf } from './stable-basis.ts';
+
+const MAX_NODES = 128;
+/** The planner accepts this RMS error in a coefficient, in steps of its word. */
+const COEFFICIENT_ERROR_STEPS = 1.5;
+/** How often a step that breaks the tolerance is tried again at half its stride. */
+const RETRIES = 2;
+/** The basis counts as eigenvectors when its residual is below this share of the adjacency matrix's norm. */
+const CONVERGED = 1e-3;
+
+const share = z.number().gt(0).lt(1);
+
+const options = z.strictObject({
+  tolerance: share.default(0.01).describe('The relative round-trip error that rounding may cause'),
+  bits: wholeNumber(8, 32).default(16).describe('The word length to condition the basis for'),
+  modes: wholeNumber(1, MAX_NODES).optional().describe('Keep only this many modes, the smoothest'),
+  floor: z.number().gt(0).max(1).optional().describe('The least that the smallest singular value may be'),
+  contraction: share.default(0.5).describe("What each iteration leaves of the Schur form's upper part"),
+  iterations: wholeNumber(0, 100).default(12),
+  'solver-steps': wholeNumber(1, 5000).default(100).describe('LSQR steps in each iteration'),
+});
+
+type Options = z.output<typeof options>;
+
+/** Readings to pairs of a real and an imaginary word, and back. */
+function tablesOf({ analysis, synthesis }: Modes): { forward: Rows; inverse: Rows } {
+  return {
+    forward: realForm(analysis.part(0), analysis.part(1), { input: 'real', output: 'complex' }),
+    inverse: realForm(synthesis.part(0), synthesis.part(1), { input: 'complex', output: 'real' }),
+  };
+}
+
+/**
+ * The relative error of analysis and synthesis in words of `bits`: that of tables with a scale per row on the worst
+ * input, plus that of the coefficients' own rounding on noise that fills the range.
+ */
+function roundTripError(modes: Modes, bits: number): number {
+  const stepFor = (peak: number): number => 2 ** (floorLog2(peak || 1) + 2 - bits);
+  const rounded = (rows: Rows): Rows =>
+    rows.map((row) => {
+      const step = stepFor(maxAbs(row));
+      return row.map((value) => Math.round(value / step) * step);
+    });
+  const { forward, inverse } = tablesOf(modes);
+  if (!Number.isFinite(norm(forward.flat()))) return Number.POSITIVE_INFINITY;
+  const error = product(rounded(inverse), rounded(forward));
+  for (const [i, row] of identity(error.length).entries()) addTo(error[i], row, -1);
+  const noise =
+    (COEFFICIENT_ERROR_STEPS * stepFor(maxOf(forward.map(sumAbs))) * norm(inverse.flat())) / Math.sqrt(error.length);
+  return singular(error).values[0] + noise * Math.sqrt(3);
+}
+
+function assess(a: ComplexMatrix, form: Schur, bits: number) {
+  const modes = modesOf(a, form);
+  const least = form.basis.singularValues()[a.rows - 1];
+  return { form, modes, least, residual: eigenResidual(a, form), roundTrip: roundTripError(modes, bits) };
+}
+
+/** The last basis that keeps the tolerance and the floor. That may be the unitary Schur basis itself. */
+function conditioned(a: ComplexMatrix, given: Options, context: DesignContext) {
+  const start = assess(a, schur(a), given.bits);
+  if (start.roundTrip > given.tolerance) {
+    throw new OptionError(
+      'tolerance',
+      `even a unitary basis has an error of ${brief(start.roundTrip, 2)} at ${given.bits} bits`,
+    );
+  }
+  let [best, iterations, contraction, retries] = [start, 0, given.contraction, RETRIES];
+  while (iterations < given.iterations && retries >= 0 && best.residual > CONVERGED * a.norm()) {
+    context.progress(`directed-transform: iteration ${iterations + 1}`);
+    const next = assess(a, contract(a, best.form, contraction, given['solver-steps']), given.bits);
+    if (next.roundTrip <= given.tolerance && next.least >= (given.floor ?? 0))
+      [best, iterations] = [next, iterations + 1];
+    else [contraction, retries] = [Math.sqrt(contraction), retries - 1];
+  }
+  return { ...best, iterations, schurResidual: start.residual };
+}
+
+export const method: StreamMethod<Options> = {
+  kind: 'stream',
+  options,
+  design(given, context) {
+    const graph = snapshotGraph(context, MAX_NODES, { arcs: true });
+    const { modes: count = graph.ids.length } = given;
+    if (count > graph.ids.length) throw new OptionError('modes', `the network has only ${graph.ids.length}`);
+    const a = ComplexMatrix.real(toDense(adjacency(graph)));
+    const found = conditioned(a, given, context);
+    const { form, modes } = found;
+    const { forward, inverse } = tablesOf(modes);
+    const rebuilt = modes.synthesis.times(ComplexMatrix.diagonal(modes.eigenvalues)).times(modes.analysis);
+    return {
+      forward: [matrixDesign(forward.slice(0, 2 * count))],
+      inverse: [matrixDesign(inverse.map((row) => row.slice(0, 2 * count)))],
+      labels: times(count, (k) => [`mode${k + 1}.re`, `mode${k + 1}.im`]).flat(),
+      figures: [
+        { label: 'Iterations', value: `${found.iterations}, of up to ${given['solver-steps']} LSQR steps each` },
+        { label: 'Smallest singular value of the basis', value: found.least },
+        { label: `Round trip of all modes at ${given.bits} bits, estimated`, value: 100 * found.roundTrip, unit: '%' },
+        { label: '|A|', value: a.norm() },
+        { label: '|A F - F Λ| of the Schur basis', value: found.schurResidual },
+        { label: '|A F - F Λ|', value: found.residual },
+        { label: '|A F - F T|', value: a.times(form.basis).plus(form.basis.times(form.triangle), -1).norm() },
+        { label: '|A - F Λ F⁻¹|', value: a.plus(rebuilt, -1).norm() },
+      ],
+    };
+  },
+};

@@ -1,0 +1,78 @@
+/** Wavelet packets on the network's heaviest spanning tree, with a pattern of splits that is trained and then frozen. */
+import * as z from 'zod';
+import { OptionError } from '../../errors.ts';
+import type { Figure } from '../../kernels/findings.ts';
+import { sum, sumAbs } from '../../math/numbers.ts';
+import { label, wholeNumber } from '../../spec/fields.ts';
+import type { DesignContext, StreamMethod } from '../method.ts';
+import { transformOf } from './linear.ts';
+import { jointEntropy, separableEntropy, sparsity } from './packet-costs.ts';
+import { gainsOf, growPackets, isLowest, MAX_ZEROS, packetFilter, type Training } from './packet-tree.ts';
+import { nodesNamed, requireSnapshots, snapshotGraph, snapshotsOf } from './snapshot.ts';
+import { sparsified, sparsifyKeys } from './sparsify.ts';
+import { spanningForest } from './trees.ts';
+
+/** The atoms of deep bands span much of the tree, so the tables grow like those of a dense transform. */
+const MAX_NODES = 512;
+
+const options = z.strictObject({
+  levels: wholeNumber(1, 8).default(3),
+  root: label.optional().describe('The node at the root of the tree; by default the first'),
+  zeros: wholeNumber(1, MAX_ZEROS).optional().describe('k of the graphBior(k, k) filters; 3, or 1 if lossless'),
+  cost: z
+    .enum(['sparsity', 'joint-entropy', 'separable-entropy', 'none'])
+    .optional()
+    .describe('What decides a split; none splits the lowest band only. sparsity if there are input.samples'),
+  alpha: z.number().positive().optional().describe('sparsity counts values above this; half the mean magnitude'),
+  bin: z.number().positive().optional().describe('Width of the bins of the entropies; 1/256 of the range'),
+  additive: z.boolean().default(false).describe("Multiply an entropy by the band's size"),
+  ...sparsifyKeys,
+});
+
+type Options = z.output<typeof options>;
+
+function trainingFor(given: Options, context: DesignContext): Training | undefined {
+  const { cost = given.alpha || snapshotsOf(context) ? 'sparsity' : 'none', alpha, additive } = given;
+  const entropic = cost.endsWith('entropy');
+  if (alpha && cost !== 'sparsity') throw new OptionError('alpha', 'applies to cost: sparsity only');
+  if ((given.bin || additive) && !entropic) {
+    throw new OptionError(given.bin ? 'bin' : 'additive', 'applies to the entropy costs only');
+  }
+  if (cost === 'none') return undefined;
+  const snapshots = requireSnapshots('cost', context);
+  if (!entropic) {
+    const alphas = snapshots.map((x) => alpha ?? sumAbs(x) / x.length / 2);
+    return { snapshots, cost: (values, _, index) => sparsity(values, alphas[index]) };
+  }
+  const { min, max } = context.range();
+  const bin = given.bin ?? (max - min) / 256;
+  const entropy = cost === 'joint-entropy' ? jointEntropy : separableEntropy;
+  const binned = (values: number[]): number[] => values.map((value) => Math.round(value / bin) + 0);
+  return { snapshots, cost: (values, degrees) => entropy(binned(values), degrees) * (additive ? values.length : 1) };
+}
+
+export const method: StreamMethod<Options> = {
+  kind: 'stream',
+  options,
+  design(given, context) {
+    const graph = snapshotGraph(context, MAX_NODES);
+    const { ids } = graph;
+    const [root] = given.root === undefined ? [0] : nodesNamed('root', [given.root], graph);
+    const training = trainingFor(given, context);
+    const filter = packetFilter(given.zeros ?? (given.lossless ? 1 : MAX_ZEROS));
+    const packets = growPackets(spanningForest(ids.length, graph.edges, root), filter, given.levels, training);
+    const { bands, program } = packets;
+    if (program.steps.length === 0) context.warn('no split lowers the cost, so graph-packets passes the readings on');
+    const figures: Figure[] = [
+      {
+        label: 'Bands (nodes)',
+        value: bands.map(({ path, tree }) => `${path || 'whole'} (${tree.length})`).join(', '),
+      },
+      ...(training ? [{ label: 'Cost per training snapshot', value: packets.cost / training.snapshots.length }] : []),
+    ];
+    const labels = bands.flatMap(({ path, tree }) => tree.map(({ node }) => (path ? `${path}.` : '') + ids[node]));
+    const coarse = sum(bands.filter(isLowest).map(({ tree }) => tree.length));
+    const form = given.lossless ? program : transformOf(program, gainsOf(packets));
+    return sparsified({ form, labels, coarse, ids, figures }, given);
+  },
+};

@@ -1,0 +1,111 @@
+/** Moves a snapshot to a graph with fewer or more nodes while keeping its spectrum, or builds a pyramid from it. */
+import * as z from 'zod';
+import { OptionError, under } from '../../errors.ts';
+import { matrixDesign } from '../../kernels/matrix/design.ts';
+import { pseudoInverse, singular } from '../../math/eigen.ts';
+import type { Graph } from '../../math/graph.ts';
+import { wholeNumber } from '../../spec/fields.ts';
+import { networkSchema } from '../../spec/schema.ts';
+import type { DesignContext, StreamDesign, StreamMethod } from '../method.ts';
+import { transformOf } from './linear.ts';
+import { type Layer, layerOf, pyramid, pyramidResponse, type Rule, reduceLayer, resamplers } from './resampling.ts';
+import { denseLaplacian, requireAtMost, snapshotGraph } from './snapshot.ts';
+import { sparsified, sparsifyKeys } from './sparsify.ts';
+
+const MAX_NODES = 256;
+/** Upsampling has no inverse worth the name if its singular values spread further than this. */
+const MAX_CONDITION = 1000;
+
+const options = z.strictObject({
+  to: networkSchema.optional().describe('The other network, smaller or larger, with the keys of network'),
+  nodes: wholeNumber(1, MAX_NODES).optional().describe('Keep this many nodes, joined by Kron reduction'),
+  ratio: z.number().gt(1).optional().describe('Keep one node in this many, which may be a fraction; 2 by default'),
+  method: z.enum(['index', 'spectrum']).default('index').describe('Move coefficients by index or by eigenvalue'),
+  fold: z.boolean().default(true).describe('Mirror every second image of the spectrum'),
+  'anti-alias': z.boolean().default(true).describe('Remove what the small graph cannot hold'),
+  pyramid: wholeNumber(1, 8).optional().describe('Give the coarsest of this many reductions, and all residuals'),
+  ...sparsifyKeys,
+});
+
+type Options = z.output<typeof options>;
+
+function checkChoices(given: Options): void {
+  const sizes = (['to', 'nodes', 'ratio'] as const).filter((key) => given[key] !== undefined);
+  if (sizes.length > 1) throw new OptionError(sizes[1], 'give only one of to, nodes and ratio');
+  if (given.pyramid && sizes.length > 0 && !given.ratio)
+    throw new OptionError(sizes[0], 'a pyramid takes a ratio instead');
+  const stray = (['lossless', 'threshold', 'keep'] as const).find((key) => given[key]);
+  if (!given.pyramid && (stray || given.result === 'field'))
+    throw new OptionError(stray ?? 'result', 'applies to a pyramid only');
+}
+
+function sizeAfter(nodes: number, ratio = 2): number {
+  return Math.max(1, Math.min(nodes - 1, Math.round(nodes / ratio)));
+}
+
+function pyramidDesign({ ids }: Graph, first: Layer, rule: Rule, given: Options): StreamDesign {
+  const layers = [first];
+  for (let fine = first; layers.length <= (given.pyramid ?? 0); layers.push(fine)) {
+    if (fine.nodes.length === 1)
+      throw new OptionError('pyramid', `one node is left after ${layers.length - 1} reductions`);
+    fine = reduceLayer(fine, sizeAfter(fine.nodes.length, given.ratio));
+  }
+  const program = pyramid(
+    layers.slice(1).map((coarse, l) => resamplers(layers[l].spectrum, coarse.spectrum, rule, pyramidResponse)),
+  );
+  const names = layers.map(({ nodes }, l) =>
+    nodes.map((node) => `${l === layers.length - 1 ? 'coarse' : `residual${l + 1}`}.${ids[node]}`),
+  );
+  const figures = [{ label: 'Nodes at each level', value: layers.map(({ nodes }) => nodes.length).join(', ') }];
+  const form = given.lossless ? program : transformOf(program);
+  const coarse = names[names.length - 1].length;
+  return sparsified({ form, labels: names.reverse().flat(), coarse, ids, figures }, given);
+}
+
+/** The way back from a smaller graph is upsampling without images; from a larger one it is the left inverse. */
+function resampleDesign(from: Layer, to: Layer, labels: string[], rule: Rule, context: DesignContext): StreamDesign {
+  const figures = [{ label: 'Nodes', value: `${from.nodes.length} to ${to.nodes.length}` }];
+  if (to.nodes.length <= from.nodes.length) {
+    const { down } = resamplers(from.spectrum, to.spectrum, rule);
+    const { up } = resamplers(from.spectrum, to.spectrum, { ...rule, antiAlias: true });
+    return { forward: [matrixDesign(down)], inverse: [matrixDesign(up)], labels, figures };
+  }
+  const { up } = resamplers(to.spectrum, from.spectrum, rule);
+  const { values } = singular(up);
+  const invertible = values[0] < MAX_CONDITION * values[values.length - 1];
+  if (!invertible) context.warn('this upsampling loses part of the spectrum, so it has no decoder');
+  return {
+    forward: [matrixDesign(up)],
+    ...(invertible && { inverse: [matrixDesign(pseudoInverse(up).rows)] }),
+    labels,
+    figures,
+  };
+}
+
+export const method: StreamMethod<Options> = {
+  kind: 'stream',
+  options,
+  async design(given, context) {
+    checkChoices(given);
+    const graph = snapshotGraph(context, MAX_NODES);
+    const size = graph.ids.length;
+    const rule = { method: given.method, fold: given.fold, antiAlias: given['anti-alias'] };
+    const { to } = given;
+    if (to) {
+      const other = await under(['to'], () => context.readGraph(to));
+      requireAtMost('to', other.ids.length, MAX_NODES);
+      return resampleDesign(layerOf(denseLaplacian(graph)), layerOf(denseLaplacian(other)), other.ids, rule, context);
+    }
+    if ((given.nodes ?? 1) >= size) {
+      throw new OptionError(
+        given.nodes ? 'nodes' : 'type',
+        `must keep fewer than the ${size} nodes; to upsample, give to`,
+      );
+    }
+    const first = layerOf(denseLaplacian(graph));
+    if (given.pyramid) return pyramidDesign(graph, first, rule, given);
+    const small = reduceLayer(first, given.nodes ?? sizeAfter(size, given.ratio));
+    const labels = small.nodes.map((node) => graph.ids[node]);
+    return resampleDesign(first, small, labels, rule, context);
+  },
+};

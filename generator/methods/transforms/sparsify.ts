@@ -1,0 +1,67 @@
+/** The blocks of an invertible transform, as a matrix or as lossless lifting, with small coefficients zeroed on request. */
+import * as z from 'zod';
+import { OptionError } from '../../errors.ts';
+import type { Figure } from '../../kernels/findings.ts';
+import type { Design } from '../../kernels/kernel.ts';
+import { liftingPair, type Program } from '../../kernels/lifting/design.ts';
+import { sparseMatrixDesign } from '../../kernels/matrix/design.ts';
+import type { ThresholdDesign } from '../../kernels/threshold/kernel.ts';
+import { wholeNumber } from '../../spec/fields.ts';
+import type { StreamDesign } from '../method.ts';
+import { atomNorms, type Transform, transformOf } from './linear.ts';
+import { resultOption } from './snapshot.ts';
+
+export const sparsifyKeys = {
+  lossless: z.boolean().default(false).describe('Integer lifting, which the decoder undoes bit for bit'),
+  threshold: z
+    .number()
+    .positive()
+    .optional()
+    .describe('Zero the details that add at most this to the field, in input units'),
+  keep: wholeNumber(1, 65535).optional().describe('Zero all but this many coefficients of each snapshot'),
+  result: resultOption.default('coefficients').describe('field transforms back on the head, after the threshold'),
+};
+
+export type SparsifyOptions = z.output<z.ZodObject<typeof sparsifyKeys>>;
+
+export interface Decomposition {
+  /** A program ships as lifting steps, and a transform as two matrices. */
+  form: Program | Transform;
+  /** A name for each coefficient. The first `coarse` are the averages, which are never zeroed. */
+  labels: string[];
+  coarse: number;
+  ids: string[];
+  figures: Figure[];
+}
+
+function thresholdOf({ form, labels, coarse }: Decomposition, { threshold, keep }: SparsifyOptions): ThresholdDesign[] {
+  if (threshold !== undefined && keep !== undefined) throw new OptionError('keep', 'give threshold or keep, not both');
+  if (keep !== undefined && (keep <= coarse || keep > labels.length)) {
+    const reason = `more than the ${coarse} coarse coefficients, which always stay, and at most all ${labels.length}`;
+    throw new OptionError('keep', `must be ${reason}`);
+  }
+  const rule = keep === undefined ? threshold !== undefined && { threshold } : { keep: keep - coarse };
+  if (!rule || coarse === labels.length) return [];
+  const { synthesis } = 'steps' in form ? transformOf(form) : form;
+  return [{ kernel: 'threshold', spared: coarse, weights: atomNorms(synthesis, labels.length).slice(coarse), rule }];
+}
+
+function blocksOf({ form, labels, ids }: Decomposition): { forward: Design; inverse: Design } {
+  if ('steps' in form) return liftingPair(form);
+  return {
+    forward: sparseMatrixDesign(form.analysis, ids.length),
+    inverse: sparseMatrixDesign(form.synthesis, labels.length),
+  };
+}
+
+export function sparsified(decomposition: Decomposition, options: SparsifyOptions): StreamDesign {
+  const { labels, ids, figures } = decomposition;
+  if (options.result === 'field' && options.threshold === undefined && options.keep === undefined) {
+    throw new OptionError('result', 'without threshold or keep, the field would be the input itself');
+  }
+  const zeroing = thresholdOf(decomposition, options);
+  const { forward, inverse } = blocksOf(decomposition);
+  return options.result === 'field'
+    ? { forward: [forward, ...zeroing, inverse], labels: ids, figures }
+    : { forward: [forward, ...zeroing], inverse: [inverse], labels, figures };
+}
