@@ -1,0 +1,109 @@
+// The cluster-head transforms on the two real records, trained on the first half and scored on the second.
+// Arguments pick parts: coding, fill-in, denoiser, directed.
+import { load, run } from '../../generator/index.ts';
+import { sum } from '../../generator/math/numbers.ts';
+import { seededRandom } from '../../generator/math/random.ts';
+import { decoded, packetsOf } from '../support/coders.ts';
+import { fillInScores, halvesOf, RECORDS, rmsBetween } from '../support/halves.ts';
+import { hasShared, needsShared, shared } from '../support/shared.ts';
+import { figuresOf, randomCounts, relativeError, roundTrip } from '../support/snapshots.ts';
+import { goal, printTable } from './table.ts';
+
+const BUDGETS = [1.5, 3, 5];
+
+const TRANSFORMS = {
+  'Each sensor alone': [],
+  '`cluster-transform`': [{ type: 'cluster-transform' }],
+  '`cluster-transform`, weighted': [{ type: 'cluster-transform', scaling: 'weighted' }],
+  '`graph-packets`': [{ type: 'graph-packets' }],
+  '`graph-packets`, `cost: none`': [{ type: 'graph-packets', cost: 'none' }],
+  '`graph-resample` to half': [{ type: 'graph-resample' }],
+  '`graph-resample`, `pyramid: 2`': [{ type: 'graph-resample', pyramid: 2 }],
+  '`fill-in`, a third awake': [{ type: 'fill-in', result: 'coefficients' }],
+  '`trained-denoiser`, `noise: 0.1`': [
+    { type: 'trained-denoiser', reference: 'first.csv', noise: 0.1, result: 'coefficients' },
+  ],
+  '`directed-transform`': [{ type: 'directed-transform' }],
+};
+
+/** The RMS error of the decoded readings, and the bits of whole packets per reading. */
+async function codingCell({ design, second }, stages, budget) {
+  const project = await design([...stages, { type: 'quantizer', budget, code: 'rice', holdout: 0, packet: 24 }]);
+  const readings = second.flat();
+  const bits = 8 * sum((await packetsOf(project, readings)).map((packet) => packet.length));
+  return `${rmsBetween(await decoded(project, readings), readings).toFixed(3)} at ${(bits / readings.length).toFixed(2)}`;
+}
+
+async function coding(records) {
+  const rows = [];
+  for (const [name, stages] of Object.entries(TRANSFORMS)) {
+    const cells = [];
+    for (const record of records) for (const budget of BUDGETS) cells.push(await codingCell(record, stages, budget));
+    rows.push([name, ...cells]);
+  }
+  console.log('RMS error in °C at the bits per reading that were sent, by record and budget\n');
+  printTable(['Transform', ...RECORDS.flatMap((record) => BUDGETS.map((budget) => `${record}, ${budget}`))], rows);
+}
+
+async function fillIn(records) {
+  const rows = [];
+  for (const [k, record] of records.entries()) {
+    const { count, bandwidth, chosen, random } = await fillInScores(record);
+    const median = (random[49] + random[50]) / 2;
+    const beaten = random.filter((error) => error > chosen).length;
+    rows.push([RECORDS[k], count, bandwidth, chosen.toFixed(2), median.toFixed(2), beaten, goal(chosen < median)]);
+  }
+  printTable(
+    ['Record', 'Awake', 'Bandwidth', 'RMS error, °C', 'Median of 100 random', 'Random choices beaten', 'Goal'],
+    rows,
+  );
+}
+
+async function denoiser(records) {
+  const rows = [];
+  for (const [k, { design, second }] of records.entries()) {
+    const [random, clean] = [seededRandom(1), second.flat()];
+    const noisy = clean.map((value) => value + random.normal());
+    const errors = [rmsBetween(noisy, clean)];
+    for (const keepMean of [false, true]) {
+      const project = await design([
+        { type: 'trained-denoiser', reference: 'first.csv', noise: 1, 'keep-mean': keepMean },
+      ]);
+      errors.push(rmsBetween((await run(project, noisy)).values, clean));
+    }
+    rows.push([RECORDS[k], ...errors.map((error) => error.toFixed(2))]);
+  }
+  printTable(['Record', 'RMS of the added noise, °C', 'Denoised, `keep-mean: false`', 'Denoised'], rows);
+}
+
+async function directed() {
+  const [nodes, edges, samples] = ['nodes', 'edges', 'readings'].map((file) => shared(`data/intel-lab/${file}.csv`));
+  const project = await load({
+    name: 'links',
+    network: { nodes, edges, directed: true },
+    input: { range: [-62, 62], samples },
+    stages: [{ type: 'directed-transform' }],
+  });
+  const inputs = {
+    'uniform noise': randomCounts(54 * 200, [-62000, 62000]).map((count) => count / 1000),
+    'the record': project.samples().values,
+  };
+  const rows = Object.entries(figuresOf(project)).map(([label, value]) => [
+    label.replaceAll('|', '‖'),
+    value.toPrecision?.(3) ?? value,
+    '',
+  ]);
+  for (const [name, x] of Object.entries(inputs)) {
+    const error = relativeError(await roundTrip(project, x), x);
+    rows.push([`Round trip of ${name}, observed`, `${(100 * error).toFixed(2)} %`, goal(error < 0.01)]);
+  }
+  printTable(['Directed Intel links', 'Value', 'Goal'], rows);
+}
+
+export default async function transformsBenchmark(args) {
+  if (!hasShared) return console.log(`Cluster-head transforms${needsShared}`);
+  const records = RECORDS.map(halvesOf);
+  for (const [name, part] of Object.entries({ coding, 'fill-in': fillIn, denoiser, directed })) {
+    if (args.length === 0 || args.includes(name)) await part(records);
+  }
+}

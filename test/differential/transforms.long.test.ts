@@ -1,0 +1,20 @@
+import { test } from 'vitest';
+import { COUNTS, expectVerified, TARGETS } from '../support/designs.ts';
+import { DIRECTED, headDesign, INVERTIBLE, LOSSLESS, LOSSY } from '../support/transform-cases.ts';
+
+const cases = Object.entries({ lossless: LOSSLESS, invertible: INVERTIBLE, lossy: LOSSY }).flatMap(([kind, stages]) =>
+  Object.entries(stages).map(([name, stage]) => [name, kind, stage]),
+);
+
+test.each(cases)('%s (%s) is bit-exact on every target, with its decoder', async (name, _, stage) => {
+  await expectVerified(await headDesign(stage, name === 'directed-transform' ? DIRECTED : {}), TARGETS);
+});
+
+test('so are 32-bit words through lifting and a threshold', async () => {
+  const stage = { ...LOSSLESS['a pyramid'], keep: 9 };
+  await expectVerified(await headDesign(stage, { input: { ...COUNTS, range: [-4e6, 4e6] } }), TARGETS);
+});
+
+test('so is a transform in front of a quantizer', async () => {
+  await expectVerified(await headDesign([{ type: 'graph-packets' }, { type: 'quantizer', budget: 3 }]), TARGETS);
+});
