@@ -16,7 +16,7 @@ export const COMMENT = /^\s*(?:#|%|\/\/)/;
 function tidy(text: string, separator: Separator): string {
   if (separator === ' ') return text.trim().replace(/("[^"]*")|\s+/g, (_, cell) => cell ?? ' ');
   const start = separator === '' ? '^' : `^|[${separator}]`;
-  return text.replace(new RegExp(`(${start})[^\\S${separator}]*((?:"[^"]*")+)`, 'g'), '$1$2');
+  return text.replace(new RegExp(`(${start})[^\\S${separator}]*((?:"[^"]*"?)+)`, 'g'), '$1$2');
 }
 
 /** The cells of a record, trimmed; `open` if a quoted cell goes on in the next line, `stray` if text follows one. */

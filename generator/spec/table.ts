@@ -211,7 +211,9 @@ export class Table {
     const later = laterHalf(plain);
     const numeric = (column: number): boolean => {
       const cells = later.map((row) => row.cells[column] ?? '').filter((cell) => cell !== '');
-      return column >= (this.hints.idColumns ?? 0) && 2 * cells.filter(isWord).length < cells.length;
+      return (
+        column >= (this.hints.idColumns ?? 0) && cells.length > 0 && 2 * cells.filter(isWord).length <= cells.length
+      );
     };
     const columns = Array.from({ length: width }, (_, column) => column).filter(numeric);
     const isData = ({ cells }: Line): boolean => {
