@@ -16,6 +16,20 @@ export function fileError(file: string, error: unknown): InputError {
   return new InputError(`${file}: ${REASONS[code] ?? message}`);
 }
 
+const STANDARD_INPUT = 0;
+
+/** A pipe that another program left non-blocking has to be asked again. */
+function readSome(descriptor: number, buffer: Buffer, at: number): number {
+  for (;;) {
+    try {
+      return readSync(descriptor, buffer, at, buffer.length - at, null);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+    }
+  }
+}
+
 export const PIECE_BYTES = 1 << 16;
 
 export class ByteReader {
@@ -26,11 +40,11 @@ export class ByteReader {
   private total = 0;
   private open = true;
 
-  /** A file of more than `limit` bytes is refused: at once if its size is known, and otherwise on getting there. */
+  /** `-` is the standard input. A file of more than `limit` bytes is refused: at once if its size is known, and otherwise on getting there. */
   constructor(file: string, limit = Infinity) {
     this.file = file;
     this.limit = limit;
-    this.descriptor = this.attempt(() => openSync(file, 'r'));
+    this.descriptor = file === '-' ? STANDARD_INPUT : this.attempt(() => openSync(file, 'r'));
     this.checkSize(fstatSync(this.descriptor).size);
   }
 
@@ -40,7 +54,7 @@ export class ByteReader {
       const buffer = Buffer.allocUnsafe(count);
       let filled = this.ahead.copy(buffer);
       while (filled < count && this.open) {
-        const got = this.attempt(() => readSync(this.descriptor, buffer, filled, count - filled, null));
+        const got = this.attempt(() => readSome(this.descriptor, buffer, filled));
         if (got === 0) this.close();
         filled += got;
         this.total += got;
@@ -62,7 +76,7 @@ export class ByteReader {
   }
 
   close(): void {
-    if (this.open) closeSync(this.descriptor);
+    if (this.open && this.descriptor !== STANDARD_INPUT) closeSync(this.descriptor);
     this.open = false;
   }
 

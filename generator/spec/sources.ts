@@ -50,7 +50,8 @@ export class Sources {
   }
 
   private locate(path: string): string {
-    const inFolder = (name: string): string => (isAbsolute(name) ? name : join(this.folder, name));
+    const inFolder = (name: string): string =>
+      isAbsolute(name) ? name : join(this.folder, name).replace(/^-$/, './-');
     // A spec written on Windows may have backslashes between its folders.
     const file = [path, path.replaceAll('\\', '/')].map(inFolder).find((name) => existsSync(name)) ?? inFolder(path);
     this.files.add(resolve(file));

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { load } from '../../generator/index.ts';
+import { byteCount, decibels, hertz } from '../../generator/spec/fields.ts';
 import { design, scratch } from '../support/designs.ts';
 
 test('all problems are reported at once, each with its line, its column and the nearest key', async () => {
@@ -36,4 +37,66 @@ test.each([
 test('an output that cannot hold the result is refused with the way out', async () => {
   const spec = { input: { range: [-1, 1] }, output: { bits: 8, step: 0.001 }, stages: [{ type: 'fir', taps: [1] }] };
   await expect(design(spec)).rejects.toThrow(/output: .*needs 11 bits.*saturate/);
+});
+
+const FIR = 'stages: [{ type: fir, taps: [1] }]\n';
+const loadText = (text, files = {}) => load(join(scratch({ 'spec.yaml': text, ...files }), 'spec.yaml'));
+
+test('quantities take units', () => {
+  const rates = ['12 kHz', '12kHz', '1.2e4 hz', '12\u00a0KHZ', '0.012 MHz', '12 ksps', 12000];
+  expect(rates.map((rate) => hertz.parse(rate))).toEqual(rates.map(() => 12000));
+  expect([hertz.parse('5 mHz'), decibels.parse('−60 dB'), byteCount.parse('4 KiB')]).toEqual([0.005, -60, 4096]);
+  for (const wrong of ['60 dB', '1,5 kHz', '-1 Hz', 'kHz']) expect(hertz.safeParse(wrong).success).toBe(false);
+});
+
+test('ids keep their spelling, and numbers their value', async () => {
+  const { plan } = await loadText(
+    `name: a\ninput: { range: [−1.0, 01], column: [007, 7, 1.10], missing: -999.0 }\n${FIR}`,
+  );
+  expect(plan.input).toMatchObject({ range: [-1, 1], reading: { column: ['007', '7', '1.10'], missing: '-999.0' } });
+});
+
+test('a spec in Windows-1252 keeps its unit, and its paths may have backslashes', async () => {
+  const text = 'name: a\r\ninput: { range: [0, 1], unit: °C }\r\nstages: [{ type: fir, taps: data\\h.txt }]\r\n';
+  const { plan } = await loadText(Buffer.from(text, 'latin1'), { 'data/h.txt': '0.5' });
+  expect(plan.input.unit).toBe('°C');
+});
+
+const laughs = [...'bcdefghi'].map((name, i) => `${name}: &${name} [${Array(9).fill(`*${'abcdefgh'[i]}`)}]\n`).join('');
+
+test.each([
+  ['', /:1:1: this is no spec/],
+  [`name: a\nname: b\n${FIR}`, /:2:1: the key "name" is given twice/],
+  [`name: a\n---\nname: b`, /:2:1: a second document/],
+  [
+    `name: a\ntarget: cortex-m5\ninput:\n  range:\n${FIR}`,
+    /:2:1: target: unknown target.*\n.*:4:3: input.range: is empty/,
+  ],
+  ['stages: [{ type: fir, taps: [0,25, 0,5] }]', /:1:29: these look like decimal commas/],
+  ['a: !!js/function f', /:1:4: Unresolved tag/],
+  [`a: ${'['.repeat(100_000)}`, /nested deeper than the limit of 32/],
+  ['a: &a [*a]', /:1:8: the alias \*a has no finished anchor/],
+  [`a: &a [1]\n${laughs}`, /aliases expanded, than the limit/],
+  [`a: &a 1\nb: [${Array(101).fill('*a')}]`, /more aliases than the limit of 100/],
+  ['#'.repeat(2 ** 20 + 1), /larger than the limit of 1 MiB/],
+])('a faulty spec is refused with the place (%#)', async (text, message) => {
+  await expect(loadText(text)).rejects.toThrow(message);
+});
+
+test.each([
+  ['import("fs")', /unknown function "import"/],
+  ['evaluate("1")', /unknown function/],
+  ['lambda.constructor', /is not allowed/],
+  ['constructor', /unknown name/],
+  ['f(x) = x', /is not allowed/],
+  ['1:1e9', /is not allowed/],
+  ['1e9!', /operator "!" is not allowed/],
+  [`${'('.repeat(990)}1${')'.repeat(990)}`, /cannot read the formula/],
+  ['1+'.repeat(1001), /longer than 2000/],
+  ['1 / (lambda - 0.7)', /:4:\d+: stages\[0\].response: .*0\.7/],
+  ['log(lambda)', /stages\[0\].response: .*lambda = 0/],
+])('a formula is mathematics, and finite (%#)', async (response, message) => {
+  const stage = `{ type: graph-filter, response: ${JSON.stringify(response)}, budget: { bits: 8 } }`;
+  const text = `name: a\ninput: { range: [0, 1] }\nnetwork: { edges: e.csv }\nstages: [${stage}]`;
+  await expect(loadText(text, { 'e.csv': 'a,b' })).rejects.toThrow(message);
 });

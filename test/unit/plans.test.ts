@@ -1,0 +1,54 @@
+import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import { load, PLAN_VERSION } from '../../generator/index.ts';
+import { planText } from '../../generator/plan/file.ts';
+import { crashesOf, editsOf } from '../support/damage.ts';
+import { design, scratch } from '../support/designs.ts';
+
+let stream;
+let network;
+beforeAll(async () => {
+  const input = { range: [-1, 1] };
+  const fir = { type: 'fir', taps: [0.5, 0.3] };
+  stream = (await design({ input, stages: [fir, { ...fir, decimate: 2 }] })).plan;
+  const stages = [{ type: 'graph-filter', response: 'heat', order: 2, budget: { bits: 16 } }];
+  network = (await design({ input, network: { edges: 'edges.csv' }, stages }, { 'edges.csv': 'a,b\nb,c' })).plan;
+});
+
+const open = (text, name = 'unit.plan.json') => load(join(scratch({ [name]: text }), name));
+
+function edited(plan, edit) {
+  const copy = structuredClone(plan);
+  edit(copy);
+  return planText(copy);
+}
+
+test('a plan that is cut short, or of a later version, is refused by name', async () => {
+  await expect(open(planText(stream).slice(0, 300), 'copy.txt')).rejects.toThrow(/copy.txt: the plan is damaged/);
+  const later = planText({ format: stream.format, version: PLAN_VERSION + 1 });
+  await expect(open(later)).rejects.toThrow(/unit.plan.json: plan format version \d+ needs a later motegen/);
+});
+
+test('a plan that an editor saved as UTF-16 is the same plan', async () => {
+  const text = `\ufeff${planText(stream).replaceAll('\n', '\r\n')}`;
+  expect((await open(Buffer.from(text, 'utf16le'), 'copy.json')).plan).toEqual(stream);
+});
+
+test.each([
+  [(plan) => plan.steps.reverse(), /steps\[0\].block.input.\w+: is .* but the signal that feeds it has/],
+  [(plan) => Object.assign(plan.steps[1].block, { down: 3 }), /steps\[1\]: its design and its block differ/],
+  [(plan) => Object.assign(plan.input, { range: [-2, 2] }), /input.range/],
+  [(plan) => Object.assign(plan, { result: 'decoder' }), /there is no decoder/],
+])('the parts of a stream plan must agree (%#)', async (edit, message) => {
+  await expect(open(edited(stream, edit))).rejects.toThrow(message);
+});
+
+test('so must the ids of a network', async () => {
+  await expect(open(edited(network, (plan) => plan.graph.ids.reverse()))).rejects.toThrow(/graph.ids/);
+});
+
+test('no edit of one value crashes a command', async () => {
+  for (const edit of [stream, network].flatMap(editsOf).filter((_, n) => n % 5 === 0)) {
+    expect(await crashesOf(edit.apply()), edit.name).toEqual([]);
+  }
+});
