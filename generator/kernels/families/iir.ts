@@ -1,3 +1,4 @@
+import { iir } from '../iir/kernel.ts';
 import type { Kernel } from '../kernel.ts';
 
-export const kernels: Record<string, Kernel> = {};
+export const kernels: Record<string, Kernel> = { iir };

@@ -1,3 +1,5 @@
 import type { MethodTable } from '../method.ts';
 
-export const methods: MethodTable = {};
+export const methods: MethodTable = {
+  iir: () => import('./iir.ts'),
+};

@@ -1,0 +1,84 @@
+/** Template data for the cascade of second-order sections. */
+import type { CContext, CUnit } from '../kernel.ts';
+import { cType, storageBits } from '../signal.ts';
+import type { IirBlock } from './model.ts';
+import { passFunction } from './pass-c.ts';
+import { LANES, type Pass, passesOf } from './passes.ts';
+import { inputText, outputText } from './ports-c.ts';
+import { isSecondOrder } from './section-c.ts';
+import { describeArithmetic, orderOf, roundedSections, SUM_BITS, SUM32_SHIFTS, valueBits } from './words.ts';
+
+/** Samples that go from one pass to the next at a time, where `out` cannot hold them. */
+const MAX_CHUNK = 64;
+
+/** The same filter with its outputs in the top halves of the sums, where an 8-bit core gets them without shifting. */
+function byteAligned(block: IirBlock): IirBlock {
+  const factor = 2 ** (SUM32_SHIFTS.max - block.shift);
+  // Only the low 32 bits of a coefficient reach a 32-bit sum.
+  const scaled = (coefficients: number[]): number[] => coefficients.map((c) => (c * factor) | 0);
+  const sections = block.sections.map((section) => ({
+    ...section,
+    b: scaled(section.b),
+    feedback: scaled(section.feedback),
+  }));
+  return { ...block, shift: SUM32_SHIFTS.max, sections };
+}
+
+function membersOf({ arithmetic, sections }: IirBlock, passes: readonly Pass[]): string[] {
+  if (passes[0].kind === 'pairs') {
+    const comment = 'The last two inputs of each pass and outputs of each section, the older in the low half.';
+    return [`uint32_t past[${sections.length + passes.length}]; /* ${comment} */`];
+  }
+  const type = `uint${SUM_BITS[arithmetic]}_t`;
+  const slots = Math.max(sections.length, ...passes.map(({ kind, first }) => (kind === 'lanes' ? first + LANES : 0)));
+  return [
+    `${type} next[${slots}]; /* For each section, the terms of its next sum that are known so far. */`,
+    ...(sections.some(isSecondOrder) ? [`${type} later[${slots}]; /* Those of the sum after that. */`] : []),
+  ];
+}
+
+export function iirC(planned: IirBlock, context: CContext): CUnit {
+  const block = planned.arithmetic === 'sum32' && context.core.wordBits < 32 ? byteAligned(planned) : planned;
+  const { input, output } = block;
+  const passes = passesOf(block, context);
+  const value = { bits: valueBits(block) };
+  const buffered = passes.length > 1 && storageBits(output) < storageBits(value);
+  const [link, linkType] = buffered ? ['between', cType(value)] : ['out', cType(output)];
+
+  const functions = passes.map((pass, index) => {
+    const [isFirst, isLast] = [index === 0, index === passes.length - 1];
+    const name = `${context.prefix}_${passes.length > 1 ? `pass${index + 1}` : 'run'}`;
+    const placed = {
+      ...pass,
+      index,
+      name,
+      endsWithSum: isLast && block.arithmetic === 'high32',
+      inputType: isFirst ? cType(input) : linkType,
+      outputType: isLast ? cType(output) : linkType,
+      read: (sample: string): string => (isFirst ? inputText(block, sample, context.clampInput) : sample),
+      write: (result: string): string => (isLast ? outputText(block, result) : result),
+    };
+    return { name, code: passFunction(block, placed, context), from: isFirst ? 'in' : link, to: isLast ? 'out' : link };
+  });
+
+  const vectors = passes.some(({ kind }) => kind === 'lanes');
+  return {
+    summary: `IIR of order ${orderOf(roundedSections(block))}; ${describeArithmetic(block)}`,
+    members: membersOf(block, passes),
+    code: context.render('iir', {
+      shift: block.shift,
+      high: block.arithmetic === 'high32',
+      functions,
+      inputType: cType(input),
+      outputType: cType(output),
+      chunk: buffered && Math.min(MAX_CHUNK, context.callSize),
+      linkType,
+    }),
+    runtime: [
+      'motegen_mac.h',
+      'motegen_iir.h',
+      ...(vectors ? ['motegen_iir_helium.h'] : []),
+      ...(context.core.wordBits < 32 ? ['motegen_mac8.h', 'motegen_iir8.h'] : []),
+    ],
+  };
+}

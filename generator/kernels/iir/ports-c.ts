@@ -1,0 +1,36 @@
+/** The C expressions that take a sample into a cascade and a value out of it. */
+import { wordRange } from '../../math/numbers.ts';
+import { literal } from '../c-text.ts';
+import type { IirBlock } from './model.ts';
+import { HIGH_SHIFT, valueBits } from './words.ts';
+
+/** In `high32` a value sits at the top of its word, with this many zero bits below. */
+function spareBits({ arithmetic }: IirBlock): number {
+  return arithmetic === 'high32' ? 32 - HIGH_SHIFT : 0;
+}
+
+/** Goes through an unsigned word, since C does not let a negative value be shifted up. */
+function shifted(value: string, up: number): string {
+  if (up === 0) return value;
+  return up > 0 ? `(int32_t)((uint32_t)${value} << ${up})` : `(${value} >> ${-up})`;
+}
+
+export function inputText(block: IirBlock, sample: string, clamp: boolean): string {
+  const { input, inputShift } = block;
+  const counts = clamp ? `mg_clamp32(${sample}, ${literal(input.min)}, ${literal(input.max)})` : sample;
+  return shifted(shifted(counts, Math.min(0, inputShift)), Math.max(0, inputShift) + spareBits(block));
+}
+
+/** From the counts of the last section's output. */
+export function outputText(block: IirBlock, counts: string): string {
+  const { output, outputShift, saturate } = block;
+  if (saturate && valueBits(block) - outputShift > 32) {
+    const { min, max } = wordRange(output.bits);
+    return `mg_clamp64((int64_t)${counts} * ${literal(2 ** -outputShift)}, ${literal(min)}, ${literal(max)})`;
+  }
+  const scaled =
+    outputShift > 0
+      ? `((${counts} + INT32_C(${2 ** (outputShift - 1)})) >> ${outputShift})`
+      : shifted(counts, -outputShift);
+  return saturate && output.bits < 32 ? `MG_SATURATE(${scaled}, ${output.bits})` : scaled;
+}
