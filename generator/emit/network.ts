@@ -1,8 +1,8 @@
 /** The C of a network design: the code that all nodes share, and one table per node. */
-import { commentText, literal, stepText, withUnit } from '../kernels/c-text.ts';
-import { centredReading, quantizerList, updateCode } from '../kernels/rounds/c.ts';
+import { commentText, literal, stepText, tableRows, withUnit } from '../kernels/c-text.ts';
+import { frameLayout, frameLength, ROUND_BITS, type RoundsBlock } from '../kernels/rounds/block-model.ts';
+import { centredReading, placeOf, quantizerList, updateCode } from '../kernels/rounds/c.ts';
 import { scalesOf } from '../kernels/rounds/integers.ts';
-import { frameLayout, frameLength } from '../kernels/rounds/model.ts';
 import { longestFrame, radioCost } from '../kernels/rounds/radio.ts';
 import { brief, maxOf, sum } from '../math/numbers.ts';
 import type { NetworkPlan } from '../plan/plan.ts';
@@ -30,65 +30,129 @@ export function tablePath(tableName: string): string {
   return `nodes/${tableName}.c`;
 }
 
-export function networkFiles(plan: NetworkPlan, target: Target): Files {
+/** The node's functions, without the design's prefix. */
+export function nodeFunctions({ block, design }: NetworkPlan): string[] {
+  const optional = [...(block.nodes[0].channels ? ['channels'] : []), ...(design.additive ? ['synthesize'] : [])];
+  return ['init', 'begin_with_gaps', 'frame', 'receive', 'missing', 'end_round', 'result', ...optional];
+}
+
+const halfOf = (shift: number): string => literal(shift > 0 ? 2 ** (shift - 1) : 0);
+
+function introduction({ block, design, graph }: NetworkPlan): string[] {
+  const { rounds, payloadBits, cost } = radioCost(block, design.budget?.cost ?? 'broadcast');
+  const text = [
+    `One node of a network of ${block.nodes.length}, with the readings x and the ${graph.laplacian} Laplacian L.`,
+    `Each node learns ${design.summary}.`,
+    `That takes ${rounds} round${rounds === 1 ? '' : 's'} and on average ${brief(payloadBits)} payload bits (${cost}) per node and snapshot.`,
+  ];
+  return text.flatMap((sentence) => sentence.match(/\S.{0,113}(?=\s|$)|\S+/g) ?? []).map(commentText);
+}
+
+function bankData(block: RoundsBlock) {
+  const { bank, snapshots } = block;
+  if (!bank) return undefined;
+  const taps = bank.gains[0][0].length;
+  const lagged = taps > 1 || bank.firstLag > 0;
+  const rows = bank.gains.flatMap((channels) => (lagged ? channels : [channels.flat()]));
+  return {
+    ...bank,
+    taps,
+    lagged,
+    channels: bank.gains[0].length,
+    lead: snapshots - bank.firstLag,
+    source: placeOf(block, block.result, lagged ? 'from' : 'n'),
+    rows: rows.map((row) => tableRows(row)).join('\n'),
+  };
+}
+
+function libraryData(plan: NetworkPlan) {
   const { name, block, design } = plan;
+  const { nodes, registers, sends, kept, fill, updates } = block;
   const { unit } = plan.input;
-  const { nodes } = block;
-  const radio = radioCost(block, design.budget?.cost ?? 'broadcast');
   const update = updateCode(block, name);
-  const names = tableNames(plan);
-  const common = { name, macro: name.toUpperCase(), banner: banner(plan, target) };
-  const data = {
-    ...common,
+  const rounds = updates.length - 1;
+  return {
     ...frameLayout(block),
+    introduction: introduction(plan),
     guarantee: guarantee(plan),
-    response: commentText(design.response),
-    laplacian: plan.graph.laplacian,
-    payload: `${brief(radio.payloadBits)} payload bits (${radio.cost})`,
     input: portData(block.input, unit),
     output: portData(block.output, unit),
     nodeCount: nodes.length,
-    rounds: radio.rounds,
-    roundSlots: Math.max(1, radio.rounds),
+    rounds,
+    roundBits: ROUND_BITS,
+    words: sends.length,
+    severalWords: sends.length > 1,
+    codes: `${name.toUpperCase()}_SNAPSHOTS${sends.length > 1 ? ` * ${sends.length}` : ''}`,
+    quantizerSlots: Math.max(1, rounds) * sends.length,
     snapshots: block.snapshots,
+    outputs: maxOf(nodes.map((node) => node.offsets.length)),
+    channelNames: commentText(design.channels?.join(', ') ?? ''),
+    additive: design.additive ?? false,
     frameBytes: Math.max(longestFrame(block), frameLength(block, 1)),
     heardBytes: Math.max(1, Math.ceil(maxOf(nodes.map((node) => node.neighbours.length)) / 8)),
+    memory: block.memory,
+    doubtType: block.memory < 255 ? 'uint8_t' : 'uint16_t',
+    escape: block.escape,
+    escaped: block.escape > 0 ? ', escaped' : '',
+    cellType: block.escape > 0 ? 'int64_t' : 'int32_t',
+    echo: block.echo,
     tag: `0x${block.tag.toString(16).padStart(4, '0')}u`,
-    registers: block.registers,
+    slotRegisters: registers.filter((_, register) => !sends.includes(register)),
     registerStep: withUnit(stepText(scalesOf(block).step), unit),
     registerLimit: 2 ** (block.registerBits - 1) - 1,
-    reading: block.registers[0],
-    send: block.registers[block.send],
-    result: block.registers[block.result],
-    centred: centredReading(block, 'reading'),
-    update: {
-      ...update,
-      sources: update.sources.filter((source) => source !== 'sum'),
-      usesSum: update.sources.includes('sum'),
-    },
-    gainRows: block.updates.map((_, t) => update.columns.map(({ values }) => literal(values[t])).join(', ')),
+    centre: literal(block.centre),
+    reading: placeOf(block, 0),
+    centred: centredReading(block, 'state->held'),
+    cleared: [...registers.keys()].filter((at) => at > 0 && !kept.includes(at)).map((at) => placeOf(block, at)),
+    result: placeOf(block, block.result),
+    update,
+    gainRows: updates.map((_, t) => update.columns.map(({ values }) => literal(values[t])).join(', ')),
+    bank: bankData(block),
+    fill: fill && { ...fill, half: halfOf(fill.shift), source: placeOf(block, block.result, '0') },
     gainShift: block.gainShift,
     weightShift: block.weightShift,
     outputGain: literal(block.outputGain),
     outputShift: block.outputShift,
-    outputHalf: literal(block.outputShift > 0 ? 2 ** (block.outputShift - 1) : 0),
+    outputHalf: halfOf(block.outputShift),
+  };
+}
+
+export function networkFiles(plan: NetworkPlan, target: Target): Files {
+  const { name, block, design } = plan;
+  const { nodes } = block;
+  const names = tableNames(plan);
+  const common = {
+    name,
+    macro: name.toUpperCase(),
+    banner: banner(plan, target),
+    hasFactor: nodes[0].factor !== undefined,
+    selects: nodes[0].channels !== undefined,
+  };
+  const data = {
+    ...common,
+    ...libraryData(plan),
     tables: names.map((table, index) => ({ table, index, id: commentText(nodes[index].id) })),
   };
+  const quantizers = nodes.map(quantizerList);
+  const link = (index: number, weight: number) => ({
+    index,
+    id: commentText(nodes[index].id),
+    weight: literal(weight),
+    quantizers: quantizers[index],
+  });
 
   const tables = nodes.map((node, index): [string, string] => {
-    const link = (other: number, weight: number) => ({
-      index: other,
-      id: commentText(nodes[other].id),
-      weight: literal(weight),
-      quantizers: quantizerList(nodes[other]),
-    });
+    const { channels = [] } = node;
     const table = {
       ...common,
       table: names[index],
       self: link(index, node.own),
       links: node.neighbours.map((other, k) => link(other, node.weights[k])),
       bits: sum(node.bits),
-      offset: literal(node.offset),
+      offsets: node.offsets.map(literal).join(', ') || '0',
+      factor: literal(node.factor ?? 0),
+      channelMask: `0x${sum(channels.map((channel) => 2 ** channel)).toString(16)}u`,
+      reports: commentText(channels.map((channel) => design.channels?.[channel]).join(' and ') || 'nothing'),
     };
     return [tablePath(names[index]), render('network/node.c', table)];
   });

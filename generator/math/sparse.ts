@@ -49,6 +49,10 @@ export function multiply(matrix: SparseMatrix, x: ArrayLike<number>): Float64Arr
   return y;
 }
 
+export function addScaled(target: Float64Array, gain: number, source: ArrayLike<number>): void {
+  if (gain !== 0) for (let n = 0; n < target.length; n++) target[n] += gain * source[n];
+}
+
 /** scale * matrix + shift * I. */
 export function affine(matrix: SparseMatrix, scale: number, shift: number): SparseMatrix {
   return {
@@ -76,60 +80,90 @@ export function toDense(matrix: SparseMatrix): number[][] {
 }
 
 /**
- * The nodes within some hops of a centre, numbered in the order they were reached. Row vectors indexed by these
- * places cost as much as the neighbourhood, however large the graph is. It serves every matrix with one pattern.
+ * The nodes around a centre, numbered in the order that a breadth-first search reaches them. Row vectors indexed by
+ * these places cost as much as the neighbourhood, however large the graph is. Matrices with one pattern number alike.
  */
 export class Neighbourhood {
   /** nodes[place] is the node's index in the graph; the centre is at place 0. */
   readonly nodes: Int32Array;
-  /** places[node] is valid only for nodes that have been reached. */
+  private readonly matrix: SparseMatrix;
+  /** The place of each node, or -1. */
   private readonly places: Int32Array;
-  private readonly pattern: SparseMatrix;
-  /** within[h] nodes lie at most h hops from the centre. */
-  private within: number[] = [0];
+  /** The rows of the first `opened` places, with places for columns. Rows 0 to p touch reaches[p + 1] places. */
+  private readonly local: Omit<SparseMatrix, 'size'>;
+  private readonly reaches: Int32Array;
+  private opened = 0;
 
-  constructor(pattern: SparseMatrix) {
-    this.pattern = pattern;
-    this.nodes = new Int32Array(pattern.size);
-    this.places = new Int32Array(pattern.size).fill(-1);
+  constructor(matrix: SparseMatrix) {
+    const { size, values } = matrix;
+    this.matrix = matrix;
+    this.nodes = new Int32Array(size);
+    this.places = new Int32Array(size).fill(-1);
+    this.reaches = new Int32Array(size + 1);
+    this.local = {
+      diagonal: new Float64Array(size),
+      starts: new Int32Array(size + 1),
+      columns: new Int32Array(values.length),
+      values: new Float64Array(values.length),
+    };
   }
 
   centre(node: number): void {
-    for (let place = this.within[this.within.length - 1] - 1; place >= 0; place--) this.places[this.nodes[place]] = -1;
+    if (this.places[node] === 0) return;
+    for (let place = this.reaches[this.opened] - 1; place >= 0; place--) this.places[this.nodes[place]] = -1;
     this.nodes[0] = node;
     this.places[node] = 0;
-    this.within = [1];
+    this.reaches[0] = 1;
+    this.opened = 0;
   }
 
-  /** How many nodes lie within `hops` of the centre. */
-  reach(hops: number): number {
-    const { nodes, places, within } = this;
-    const { starts, columns } = this.pattern;
-    while (within.length <= hops) {
-      const known = within[within.length - 1];
-      let count = known;
-      for (let place = within[within.length - 2] ?? 0; place < known; place++) {
-        for (let at = starts[nodes[place]]; at < starts[nodes[place] + 1]; at++) {
-          if (places[columns[at]] >= 0) continue;
-          places[columns[at]] = count;
-          nodes[count++] = columns[at];
+  /** How many places lie within one hop of the first `count`. */
+  reach(count: number): number {
+    const { nodes, places, reaches, local } = this;
+    const { starts, columns, values, diagonal } = this.matrix;
+    for (; this.opened < count; this.opened++) {
+      const place = this.opened;
+      const node = nodes[place];
+      let known = reaches[place];
+      let to = local.starts[place];
+      for (let at = starts[node]; at < starts[node + 1]; at++, to++) {
+        const other = columns[at];
+        if (places[other] < 0) {
+          places[other] = known;
+          nodes[known++] = other;
         }
+        local.columns[to] = places[other];
+        local.values[to] = values[at];
       }
-      within.push(count);
+      local.diagonal[place] = diagonal[node];
+      local.starts[place + 1] = to;
+      reaches[place + 1] = known;
     }
-    return within[hops];
+    return count === 0 ? 0 : reaches[count];
   }
 
-  /** Sets `product` to `row` times the off-diagonal part of `matrix`. `row` is zero beyond `hops`. */
-  spread(matrix: SparseMatrix, row: Float64Array, hops: number, product: Float64Array): void {
-    const { nodes, places } = this;
-    const { starts, columns, values } = matrix;
-    product.fill(0, 0, this.reach(hops + 1));
-    for (let place = this.reach(hops) - 1; place >= 0; place--) {
+  /** How many places the centre's connected part has. */
+  all(): number {
+    let count = 1;
+    while (this.reach(count) > count) count = this.reach(count);
+    return count;
+  }
+
+  /** Sets `product` to the first `count` entries of `row` times the off-diagonal part, and returns its length. */
+  spread(row: Float64Array, count: number, product: Float64Array): number {
+    const { starts, columns, values } = this.local;
+    const length = this.reach(count);
+    for (let place = 0; place < length; place++) product[place] = 0;
+    for (let place = 0, at = 0; place < count; place++) {
       const weight = row[place];
-      if (weight === 0) continue;
-      const end = starts[nodes[place] + 1];
-      for (let at = starts[nodes[place]]; at < end; at++) product[places[columns[at]]] += weight * values[at];
+      for (const end = starts[place + 1]; at < end; at++) product[columns[at]] += weight * values[at];
     }
+    return length;
+  }
+
+  /** Completes the product that `spread` began. */
+  addDiagonal(row: Float64Array, count: number, product: Float64Array): void {
+    const { diagonal } = this.local;
+    for (let place = 0; place < count; place++) product[place] += row[place] * diagonal[place];
   }
 }

@@ -1,44 +1,74 @@
-/** Ranges, the error budget and witnesses of a network plan. */
-
-import type { Analysis, Witness } from '../analysis/results.ts';
+/** The ideal, the ranges, the error budget and the witnesses of a network plan. */
+import type { Witness } from '../analysis/results.ts';
 import type { Processor } from '../kernels/model.ts';
-import { analyseRounds, roundsWitnesses } from '../kernels/rounds/analysis.ts';
-import { realNetwork } from '../kernels/rounds/program.ts';
-import { compileFormula } from '../math/formula.ts';
-import { type ExactFilter, exactFilter } from '../math/graph-response.ts';
-import { times } from '../math/numbers.ts';
+import { analyseRounds, type NetworkAnalysis } from '../kernels/rounds/analysis.ts';
+import type { MessageBounds } from '../kernels/rounds/bounds.ts';
+import { type Ideal, programIdeal, responseIdeal, settledOutputs } from '../kernels/rounds/ideal.ts';
+import { filterRecording, type LinearNetwork, periodOf, realNetwork } from '../kernels/rounds/linear.ts';
+import type { IdealSpec, RoundProgram } from '../kernels/rounds/program.ts';
+import { roundsWitnesses } from '../kernels/rounds/witnesses.ts';
+import type { Graph } from '../math/graph.ts';
+import { exactFilter } from '../math/graph-response.ts';
+import { compileJoint, lagGains } from '../math/joint-response.ts';
 import type { NetworkPlan } from './plan.ts';
 
-export async function exactFilterOf(plan: NetworkPlan): Promise<ExactFilter> {
-  return exactFilter(plan.graph, await compileFormula(plan.design.response, ['lambda']));
+export async function idealFor(
+  graph: Graph,
+  spec: IdealSpec,
+  program: RoundProgram,
+  reports?: number[][],
+): Promise<Ideal> {
+  if (!('responses' in spec)) return programIdeal(realNetwork(graph, spec.program ?? program, reports));
+  const responses = await Promise.all(spec.responses.map(compileJoint));
+  const gains = responses.map((response) => lagGains(response, periodOf(program)));
+  const exact = await exactFilter(graph, (lambda) => gains.flatMap((each) => each(lambda)));
+  return responseIdeal(exact, realNetwork(graph, program, reports));
 }
 
-export async function analyseNetwork(
-  plan: NetworkPlan,
-  exact?: ExactFilter,
-): Promise<Analysis & { worstNode: number }> {
-  return analyseRounds(plan.block, {
-    exact: exact ?? (await exactFilterOf(plan)),
-    real: realNetwork(plan.graph, plan.design.program),
-    roundsInput: !plan.input.exact,
-    saturate: plan.output.saturate ?? false,
-  });
+function reportsOf({ block }: NetworkPlan): number[][] | undefined {
+  return block.nodes[0].channels && block.nodes.map((node) => node.channels ?? []);
+}
+
+function realOf(plan: NetworkPlan): LinearNetwork {
+  return realNetwork(plan.graph, plan.design.program, reportsOf(plan));
+}
+
+/** Only the ideal is remembered, by the real-valued design: the integers are analysed afresh on every call. */
+const ideals = new WeakMap<NetworkPlan['design'], Promise<Ideal>>();
+
+function idealOf(plan: NetworkPlan): Promise<Ideal> {
+  const { graph, design } = plan;
+  const ideal = ideals.get(design) ?? idealFor(graph, design.ideal, design.program, reportsOf(plan));
+  ideals.set(design, ideal);
+  return ideal;
+}
+
+export function analyseBlock(plan: NetworkPlan, ideal: Ideal, bounds?: MessageBounds): NetworkAnalysis {
+  const [roundsInput, saturate] = [!plan.input.exact, plan.output.saturate ?? false];
+  return analyseRounds(plan.block, { ideal, real: realOf(plan), roundsInput, saturate, bounds });
+}
+
+export async function analyseNetwork(plan: NetworkPlan): Promise<NetworkAnalysis> {
+  return analyseBlock(plan, await idealOf(plan));
 }
 
 export async function networkWitnesses(plan: NetworkPlan): Promise<Witness[]> {
-  const exact = await exactFilterOf(plan);
-  return roundsWitnesses(plan.block, exact, (await analyseNetwork(plan, exact)).worstNode);
+  return roundsWitnesses(plan.block, await idealOf(plan), await analyseNetwork(plan));
 }
 
-/** The exact filter on physical readings, snapshot by snapshot. */
+/** The ideal on physical readings. Before the first, every reading is taken to have been the centre of the range. */
 export async function networkIdeal(plan: NetworkPlan): Promise<Processor> {
-  const { signal } = plan.input;
-  const exact = await exactFilterOf(plan);
+  const [ideal, real] = [await idealOf(plan), realOf(plan)];
+  const shape = { size: real.shift.size, period: periodOf(real), centre: plan.block.centre * plan.input.signal.step };
+  const offsets = settledOutputs(ideal.start(), real, shape.centre);
+  const filter = ideal.start();
   return {
     process(values) {
-      const all = Float64Array.from(values);
-      const snapshot = (n: number): Float64Array => all.subarray(n * signal.width, (n + 1) * signal.width);
-      return times(all.length / signal.width, (n) => [...exact.apply(snapshot(n))]).flat();
+      const outputs: number[] = [];
+      for (const row of filterRecording(filter, values, shape)) {
+        for (let at = 0; at < row.length; at++) outputs.push(row[at] + offsets[at]);
+      }
+      return outputs;
     },
   };
 }

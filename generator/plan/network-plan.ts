@@ -1,6 +1,6 @@
 /** The plan of a distributed design. */
 import * as z from 'zod';
-import { budgetSchema, programSchema, roundsBlockSchema } from '../kernels/rounds/program.ts';
+import { budgetSchema, idealSchema, programSchema, roundsBlockSchema } from '../kernels/rounds/program.ts';
 import { type Graph, LAPLACIANS } from '../math/graph.ts';
 import { commonSchema } from './head.ts';
 
@@ -16,9 +16,25 @@ const graphSchema: z.ZodType<Graph> = z
   })
   .refine(({ ids, edges }) => edges.every(([a, b]) => a < b && b < ids.length), 'an edge names no node');
 
+const rate = z.number().min(0).max(1);
+
+/** The share of frames lost on every link, or on each from a sender to a receiver. A link that is not listed loses all. */
+const lossSchema = z.union([rate, z.array(z.tuple([index, index, rate]))]);
+
+export type Loss = z.output<typeof lossSchema>;
+
 export const networkPlanSchema = commonSchema.extend({
   kind: z.literal('network'),
   graph: graphSchema,
-  design: z.strictObject({ response: z.string(), program: programSchema, budget: budgetSchema.optional() }),
+  /** For the audit's simulation. */
+  loss: lossSchema.optional(),
+  design: z.strictObject({
+    summary: z.string(),
+    ideal: idealSchema,
+    program: programSchema,
+    channels: z.array(z.string()).optional(),
+    additive: z.boolean().optional(),
+    budget: budgetSchema.optional(),
+  }),
   block: roundsBlockSchema,
 });

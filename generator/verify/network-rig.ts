@@ -3,59 +3,28 @@
  * sends is compared with the model's; by induction over the rounds, a network of the C nodes then equals the model.
  */
 import { tableNames, tablePath } from '../emit/network.ts';
-import { frameLength, type NetworkNode, QUALITIES, RECEIPTS } from '../kernels/rounds/model.ts';
+import { frameLength, QUALITIES, RECEIPTS } from '../kernels/rounds/block-model.ts';
+import type { NetworkNode } from '../kernels/rounds/model.ts';
 import { longestFrame } from '../kernels/rounds/radio.ts';
 import { storageBits } from '../kernels/signal.ts';
 import { times } from '../math/numbers.ts';
 import { type Random, seededRandom } from '../math/random.ts';
 import type { NetworkPlan } from '../plan/plan.ts';
 import { loadModel, type NetworkModel } from './model.ts';
+import { type Batch, batchesOf, simulated } from './network-batches.ts';
 import { INTACT, type Rig, type RigRequest, rigProgram } from './rig.ts';
 import type { Script, ScriptWriter } from './script.ts';
-import type { Vector } from './vectors.ts';
 
+export { batchesOf };
+
+/** A design without a memory is reset this often, which lets a long script be run in parts. */
 const BATCHES_PER_RESET = 8;
-
-/** One run of the whole network over the rounds. */
-export interface Batch {
-  name: string;
-  snapshot: number;
-  /** By node. */
-  readings: number[][];
-  /** By round, then by sender. */
-  frames: Uint8Array[][];
-  /** The radio loses, repeats, delays and damages frames. */
-  hostile: boolean;
-}
 
 export interface NetworkTest {
   plan: NetworkPlan;
   model: NetworkModel;
   batches: readonly Batch[];
   seed: number;
-}
-
-/** Runs the model over a vector and keeps every frame. */
-export function batchesOf(plan: NetworkPlan, model: NetworkModel, { name, input }: Vector, hostile = false): Batch[] {
-  const { snapshots, nodes: tables, updates } = plan.block;
-  const count = input.length / tables.length;
-  const nodes = plan.graph.ids.map((id) => model.createNode(id));
-  return times(Math.ceil(count / snapshots), (batch) => {
-    // A hostile radio also gets snapshot numbers that use all their bytes.
-    const snapshot = hostile ? (0xfffffffe + batch) >>> 0 : batch;
-    const rows = times(snapshots, (slot) => Math.min(batch * snapshots + slot, count - 1));
-    const readings = nodes.map((_, n) => rows.map((row) => input[row * nodes.length + n]));
-    for (const node of nodes) node.begin(snapshot, readings[node.index]);
-    const frames = times(updates.length - 1, () => {
-      const sent = nodes.map((node) => node.frame());
-      for (const node of nodes) {
-        for (const sender of tables[node.index].neighbours) node.receive(sent[sender]);
-        node.endRound();
-      }
-      return sent;
-    });
-    return { name: `${name}, snapshot ${batch * snapshots}`, snapshot, readings, frames, hostile };
-  });
 }
 
 /** What a node hears in one round over a bad radio. */
@@ -76,13 +45,27 @@ function mistreat(heard: readonly Uint8Array[], batch: Batch, longest: number, r
   return heard.toReversed().flatMap((frame) => (random.uniform() < 0.4 ? pick(damages)(frame) : [frame]));
 }
 
-function playBatch(writer: ScriptWriter, { plan }: NetworkTest, node: NetworkNode, batch: Batch, random: Random): void {
+interface Play {
+  random: Random;
+  /** The length of the longest frame. */
+  longest: number;
+}
+
+function playBatch(
+  writer: ScriptWriter,
+  { plan, model }: NetworkTest,
+  node: NetworkNode,
+  batch: Batch,
+  { random, longest }: Play,
+): void {
   const { block } = plan;
   const table = block.nodes[node.index];
+  const lengthBytes = longest < 255 ? 1 : 2;
   const where = (what: string) => (): string => `${batch.name}, node "${table.id}", ${what}`;
   const expectResult = (): void => {
     const { quality, outputs } = node.result();
     writer.command('O');
+    writer.send(table.offsets.length, 1);
     writer.expect(QUALITIES.indexOf(quality), 1, { label: where('quality'), names: QUALITIES });
     outputs.forEach((value, slot) => {
       writer.expect(value, storageBits(block.output) / 8, {
@@ -91,27 +74,39 @@ function playBatch(writer: ScriptWriter, { plan }: NetworkTest, node: NetworkNod
       });
     });
     writer.expect(1, 1, { label: where('memory'), names: INTACT });
+    if (!plan.design.additive || outputs.length === 0) return;
+    const bands = outputs.slice(0, table.offsets.length);
+    const threshold = Math.abs(bands[random.integer(0, bands.length - 1)]) * random.integer(0, 1);
+    writer.command('Y');
+    writer.send(threshold, 4);
+    writer.expect(simulated(model).synthesize(bands, threshold) | 0, 4, { label: where('synthesis'), signed: true });
   };
 
   node.begin(batch.snapshot, batch.readings[node.index]);
-  writer.command('B');
+  const gaps = batch.readings[node.index].some(Number.isNaN);
+  writer.command(gaps ? 'G' : 'B');
   writer.send(batch.snapshot, 4);
-  for (const reading of batch.readings[node.index]) writer.send(reading, storageBits(block.input) / 8);
-  // Over a bad radio, go on for a round after the last: the node must ignore it.
-  const rounds = batch.hostile ? [...batch.frames, ...batch.frames.slice(-1)] : batch.frames;
+  for (const reading of batch.readings[node.index]) {
+    writer.send(reading || 0, storageBits(block.input) / 8);
+    if (gaps) writer.send(Number(Number.isNaN(reading)), 1);
+  }
+  // Over a bad radio, go on for a round after the last, which the node must ignore, or give up before the last.
+  const hostile = random.uniform() < 0.75 ? [...batch.frames, ...batch.frames.slice(-1)] : batch.frames.slice(0, -1);
+  const rounds = batch.hostile ? hostile : batch.frames;
   rounds.forEach((sent, round) => {
     const frame = node.frame();
     writer.command('F');
-    writer.expect(frame.length, 1, { label: where(`round ${round}, length of the frame`) });
+    writer.expect(frame.length, lengthBytes, { label: where(`round ${round}, length of the frame`) });
     for (let at = 0; at < frame.length; at++)
       writer.expect(frame[at], 1, { label: where(`round ${round}, byte ${at} of the frame`) });
 
-    const due = table.neighbours.map((sender) => sent[sender]).filter((bytes) => bytes.length > 0);
-    for (const bytes of batch.hostile
-      ? mistreat(due, batch, Math.max(longestFrame(block), frameLength(block, 1)), random)
-      : due) {
+    const due = table.neighbours
+      .filter((sender) => sent[sender].length > 0 && !batch.lost(sender, node.index, round))
+      .map((sender) => sent[sender]);
+    for (const bytes of batch.hostile ? mistreat(due, batch, longest, random) : due) {
       writer.command('R');
-      for (const byte of [bytes.length, ...bytes]) writer.send(byte, 1);
+      writer.send(bytes.length, lengthBytes);
+      for (const byte of bytes) writer.send(byte, 1);
       writer.expect(RECEIPTS.indexOf(node.receive(bytes)), 1, {
         label: where(`round ${round}, receipt of a frame`),
         names: RECEIPTS,
@@ -130,16 +125,22 @@ function playBatch(writer: ScriptWriter, { plan }: NetworkTest, node: NetworkNod
 
 /** The script for some nodes, given by index in the order of the rig's tables. */
 export function networkScript(test: NetworkTest, nodes: readonly number[]): Script {
+  const { block, graph } = test.plan;
+  const longest = Math.max(longestFrame(block), frameLength(block, 1));
   return (writer) => {
     nodes.forEach((index, table) => {
-      const node = test.model.createNode(test.plan.graph.ids[index]);
       const random = seededRandom(test.seed + index);
+      let node: NetworkNode | undefined;
       test.batches.forEach((batch, at) => {
-        if (at % BATCHES_PER_RESET === 0) {
+        const restarts = batch.first || (block.memory === 0 && at % BATCHES_PER_RESET === 0);
+        if (restarts || batch.stopped.has(index)) node = undefined;
+        if (batch.stopped.has(index)) return;
+        if (!node) {
+          node = test.model.createNode(graph.ids[index]);
           writer.reset();
           writer.send(table, 2);
         }
-        playBatch(writer, test, node, batch, random);
+        playBatch(writer, test, node, batch, { random, longest });
       });
     });
   };
@@ -152,10 +153,14 @@ export async function networkTest(
   const model = await loadModel(plan, modelSource);
   const { input, snapshots } = plan.block;
   const random = seededRandom(seed);
-  const noise = times(hostile ? 4 * snapshots * input.width : 0, () => random.integer(input.min, input.max));
+  const noise = (name: string, batches: number) => ({
+    name: `noise ${name} (seed ${seed})`,
+    input: times(hostile ? batches * snapshots * input.width : 0, () => random.integer(input.min, input.max)),
+  });
   const batches = [
     ...vectors.flatMap((vector) => batchesOf(plan, model, vector)),
-    ...batchesOf(plan, model, { name: `noise over a bad radio (seed ${seed})`, input: noise }, true),
+    ...batchesOf(plan, model, noise('with lost frames, gaps and reboots', snapshots > 4 ? 3 : 8), { faults: random }),
+    ...batchesOf(plan, model, noise('over a bad radio', 4), { hostile: true }),
   ];
   return { plan, model, batches, seed };
 }
@@ -168,8 +173,9 @@ export async function networkRigs(plan: NetworkPlan, request: RigRequest): Promi
   const flashBudget = Math.min(target.flash ?? 2 ** 20, 2 ** 20) / 8;
   const groups: number[][] = [[]];
   let used = 0;
-  block.nodes.forEach(({ neighbours }, index) => {
-    const bytes = (neighbours.length + 1) * (8 + 4 * block.updates.length) + 24;
+  block.nodes.forEach(({ neighbours, offsets }, index) => {
+    const bytes =
+      (neighbours.length + 1) * (8 + 4 * block.updates.length * block.sends.length) + 24 + 8 * offsets.length;
     const group = groups[groups.length - 1];
     if (group.length > 0 && (used + bytes > flashBudget || group.length >= Math.max(8, block.nodes.length / 2))) {
       groups.push([]);

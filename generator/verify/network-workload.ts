@@ -1,4 +1,4 @@
-import { tableNames, tablePath } from '../emit/network.ts';
+import { nodeFunctions, tableNames, tablePath } from '../emit/network.ts';
 import { tableRows } from '../kernels/c-text.ts';
 import { maxOf, times } from '../math/numbers.ts';
 import { seededRandom } from '../math/random.ts';
@@ -6,7 +6,7 @@ import type { NetworkPlan } from '../plan/plan.ts';
 import type { Target } from '../spec/targets.ts';
 import type { Workload } from './footprint.ts';
 import { loadModel } from './model.ts';
-import { batchesOf } from './network-rig.ts';
+import { batchesOf } from './network-batches.ts';
 import { rigProgram } from './rig.ts';
 
 export async function networkWorkload(plan: NetworkPlan, target: Target): Promise<Workload> {
@@ -18,16 +18,14 @@ export async function networkWorkload(plan: NetworkPlan, target: Target): Promis
   const [{ frames, readings }] = batchesOf(plan, await loadModel(plan), { name: 'noise', input });
   const heardIn = (sent: Uint8Array[]): number[] =>
     block.nodes[node].neighbours.flatMap((sender) =>
-      sent[sender].length > 0 ? [sent[sender].length, ...sent[sender]] : [],
+      sent[sender].length > 0 ? [sent[sender].length & 0xff, sent[sender].length >> 8, ...sent[sender]] : [],
     );
   const table = tableNames(plan)[node];
   const main = rigProgram('measure-network', name, target, {
     table: { name: table, path: tablePath(table) },
-    heard: tableRows([...frames.flatMap((sent) => [...heardIn(sent), 0]), 0]),
+    heard: tableRows([...frames.flatMap((sent) => [...heardIn(sent), 0, 0]), 0, 0]),
     readings: tableRows(readings[node]),
   });
-  const functions = ['init', 'begin', 'frame', 'receive', 'missing', 'end_round', 'result'].map(
-    (each) => `${name}_${each}`,
-  );
+  const functions = nodeFunctions(plan).map((each) => `${name}_${each}`);
   return { main, samples: block.snapshots, sources: [`${name}.c`, tablePath(table)], roots: [...functions, table] };
 }

@@ -1,155 +1,163 @@
-/** Chooses the bits of every message of one program. */
-import { allocateBits } from '../../math/allocate.ts';
-import { maxOf, sum } from '../../math/numbers.ts';
+/** Chooses the bits of every message of one program, and sizes its quantizers. */
+import { OptionError } from '../../errors.ts';
+import { brief, dot, maxOf, sum } from '../../math/numbers.ts';
 import {
   boundMessages,
   type MessageBounds,
   messageWeights,
+  outputReaches,
   type PerMessage,
   perMessage,
   quantizerError,
-  radioBounds,
-  type Scales,
 } from './bounds.ts';
-import { type LinearNetwork, MAX_MESSAGE_BITS, type NetworkDesign } from './program.ts';
+import { ESCAPE_BITS, MAX_MESSAGE_BITS } from './program.ts';
+import {
+  evenBits,
+  type Objective,
+  type Spread,
+  spentOn,
+  spreadByPrice,
+  spreadByRound,
+  spreadUniformly,
+} from './spread.ts';
+import { type AllocationTask, calibrationOf, type Prediction, predict, type Survey } from './survey.ts';
 
-export interface AllocationTask extends Pick<NetworkDesign, 'span' | 'allocation'> {
-  network: LinearNetwork;
-  scales: Scales;
-  /** What one bit sent by each node adds to the budgeted average; zero for a node that nobody hears. */
-  shares: readonly number[];
-}
-
-export interface Allocation extends MessageBounds {
+export interface Allocation extends Prediction {
   bits: PerMessage;
-  /** Half the width of each quantizer's cells: a whole number of register counts, in physical units. */
-  halves: PerMessage;
   /** The budgeted average. */
   spent: number;
 }
 
+export interface Quantizers extends MessageBounds {
+  /** Half the width of each quantizer's cells: a whole number of register counts, in physical units. */
+  halves: PerMessage;
+}
+
+/** In a recursion a quantizer that proves too narrow is widened by this much more, so that the passes end. */
+const RECURSION_SLACK = 1.02;
+
 /** Sizes every quantizer for the given bits, with room for the errors of the rounds before it. */
-export function sizeQuantizers(task: AllocationTask, bits: PerMessage): Allocation {
-  const { network, scales, shares } = task;
-  const halves = perMessage(network);
-  const bounds = boundMessages(network, scales, (round, node, range) => {
-    const width = bits[round][node];
-    const span = task.span === 'input' ? scales.peak : range;
-    halves[round][node] = width === 0 ? 0 : Math.max(1, Math.ceil(span / 2 ** width / scales.step)) * scales.step;
-    return quantizerError(range, width, halves[round][node]);
-  });
-  return { ...bounds, bits, halves, spent: sum(bits.map((row) => sum(row.map((width, n) => width * shares[n])))) };
-}
-
-export function spansOf(task: AllocationTask, ranges: PerMessage): PerMessage {
-  return task.span === 'input' ? ranges.map((row) => row.map(() => task.scales.peak)) : ranges;
-}
-
-/** The messages' ranges if none had an error. */
-export function cleanRanges({ network, scales }: AllocationTask): PerMessage {
-  return boundMessages(network, scales, () => 0).ranges;
-}
-
-/** Spreads `budget` so that the sum of weight x error^power is least, taking the spans as fixed. */
-function spread(
+export function sizeQuantizers(
   task: AllocationTask,
-  spans: PerMessage,
-  weights: PerMessage,
-  power: 1 | 2,
-  budget: number,
-): PerMessage {
-  const { shares, scales } = task;
-  const size = shares.length;
-  if (task.allocation === 'uniform') {
-    const total = Math.floor((budget / sum(shares)) * (1 + 1e-12));
-    const widthIn = (round: number): number => Math.floor(total / spans.length) + Number(round < total % spans.length);
-    return spans.map((row, round) =>
-      row.map((_, n) => (shares[n] > 0 ? Math.min(MAX_MESSAGE_BITS, widthIn(round)) : 0)),
-    );
-  }
-  const flat = allocateBits({
-    costs: spans.flatMap(() => shares),
-    distortion(item, bits) {
-      const [round, node] = [Math.floor(item / size), item % size];
-      return weights[round][node] * Math.max(scales.step, spans[round][node] / (1 << bits)) ** power;
-    },
-    budget,
-    maxBits: MAX_MESSAGE_BITS,
-  });
-  return spans.map((_, round) => Float64Array.from(flat.subarray(round * size, (round + 1) * size)));
+  { bits, spans }: Allocation,
+  onMessage?: (message: number) => void,
+): Quantizers {
+  const { network, scales } = task;
+  const halves = perMessage(network);
+  const extra = calibrationOf(task) ? ESCAPE_BITS : 0;
+  const errorOf = (message: number, node: number, range: number): number => {
+    const [width, half, predicted] = [bits[message][node], halves[message][node], spans[message][node]];
+    // A calibrated quantizer may be narrower than its message's range, but with its escape it always covers it.
+    const covering = extra > 0 ? Math.max(range / 2 ** extra, Math.min(range, predicted)) : range;
+    const span = task.span === 'input' ? scales.peak : covering;
+    if (width > 0 && half * 2 ** width < span) {
+      const roomy = network.kept.length > 0 ? RECURSION_SLACK * Math.max(span, half > 0 ? 0 : predicted) : span;
+      halves[message][node] = Math.max(1, Math.ceil(roomy / 2 ** width / scales.step)) * scales.step;
+    }
+    return quantizerError(range, width, halves[message][node], extra);
+  };
+  return { ...boundMessages(network, scales, errorOf, onMessage), halves };
 }
 
-/** The mean square error at the outputs if each message's error is uniform within `errors`. */
-function meanSquare(weights: PerMessage, errors: PerMessage, size: number): number {
-  return sum(weights.map((row, round) => sum(row.map((weight, n) => (weight * errors[round][n] ** 2) / 3)))) / size;
+/** The predicted mean over the outputs: of the square error if errors are uniform, or of the error bound. */
+function predictedValue({ weights, power }: Objective, { errors }: Prediction): number {
+  if (power === 1) return sum(weights.map((row, message) => dot(row, errors[message])));
+  return (
+    sum(
+      weights.map((row, message) =>
+        dot(
+          row,
+          errors[message].map((error) => error * error),
+        ),
+      ),
+    ) / 3
+  );
 }
 
-function cellErrors(spans: PerMessage, bits: PerMessage): PerMessage {
-  return spans.map((row, round) => row.map((span, n) => span / 2 ** bits[round][n]));
+function allocationOf(survey: Survey, bits: PerMessage): Allocation {
+  return { ...predict(survey, bits), bits, spent: spentOn(survey, bits) };
+}
+
+function leastSpent(survey: Survey): number {
+  return spentOn(survey, evenBits(survey, survey.floors));
 }
 
 /** The least budget, to within a few single bits, for which `enough` holds; the largest one if none does. */
-function leastBudget(task: AllocationTask, enough: (budget: number) => boolean): number {
-  let [low, high] = [0, MAX_MESSAGE_BITS * (task.network.updates.length - 1)];
-  if (enough(low)) return low;
-  while (high - low > Math.max(0.5 / task.shares.length, 0.002 * high)) {
-    const middle = (low + high) / 2;
-    if (enough(middle)) high = middle;
-    else low = middle;
-  }
+function leastBudget(survey: Survey, enough: (budget: number) => boolean, guess?: number): number {
+  const least = leastSpent(survey);
+  let [low, high] = [least, (MAX_MESSAGE_BITS + survey.task.overhead) * survey.floors.length];
+  const narrow = (budget: number): void => {
+    if (enough(budget)) high = budget;
+    else low = budget;
+  };
+  if (guess !== undefined)
+    for (const budget of [1.04 * guess, 0.96 * guess]) if (low < budget && budget < high) narrow(budget);
+  if (low === least && enough(low)) return low;
+  while (high - low > Math.max(0.5 / survey.shares.length, 0.002 * high)) narrow((low + high) / 2);
   return high;
 }
 
 /** Coarse messages widen the later ones, which shifts the best allocation. This many passes settle it. */
 const PASSES = 3;
 
-/** The allocation with the least predicted mean square error within a budget, or the cheapest one within an error. */
-export function allocateForPower(
-  task: AllocationTask,
-  goal: { budget: number } | { meanSquare: number },
-): Allocation & { meanSquare: number } {
-  const weights = messageWeights(task.network, 2);
-  const predict = (spans: PerMessage, bits: PerMessage): number =>
-    meanSquare(weights, cellErrors(spans, bits), task.shares.length);
-  let spans = spansOf(task, cleanRanges(task));
-  const tried: (Allocation & { meanSquare: number })[] = [];
-  for (let pass = 0; pass < (task.span === 'input' ? 1 : PASSES); pass++) {
-    const bitsFor = (budget: number): PerMessage => spread(task, spans, weights, 2, budget);
-    const budget =
-      'budget' in goal ? goal.budget : leastBudget(task, (b) => predict(spans, bitsFor(b)) <= goal.meanSquare);
-    const sized = sizeQuantizers(task, bitsFor(budget));
-    spans = spansOf(task, sized.ranges);
-    tried.push({ ...sized, meanSquare: predict(spans, sized.bits) });
+export type Goal = { budget: number } | { value: number };
+
+/** The allocation with the least predicted value within a budget, or the cheapest one within a value. */
+export function allocate(survey: Survey, objective: Objective, goal: Goal): Allocation & { value: number } {
+  const { task } = survey;
+  if ('budget' in goal && goal.budget < leastSpent(survey) * (1 - 1e-12)) {
+    const message = `the recursion needs at least ${brief(leastSpent(survey))} bits to stay bounded`;
+    throw new OptionError(['stages', 0, 'budget', 'bits'], message);
   }
-  return 'budget' in goal ? tried.reduce((a, b) => (b.meanSquare < a.meanSquare ? b : a)) : tried[tried.length - 1];
+  const tried: (Allocation & { value: number })[] = [];
+  const attempt = (spread: Spread): void => {
+    const at = (budget: number) => {
+      const allocation = allocationOf(survey, spread(budget));
+      return { ...allocation, value: predictedValue(objective, allocation) };
+    };
+    const last = tried.at(-1)?.spent;
+    tried.push(at('budget' in goal ? goal.budget : leastBudget(survey, (b) => at(b).value <= goal.value, last)));
+  };
+  if (task.allocation === 'uniform') attempt(spreadUniformly(survey));
+  else {
+    if (task.corrects) attempt(spreadByRound(survey, objective));
+    for (let pass = task.span === 'input' || task.corrects ? 1 : PASSES; pass > 0; pass--) {
+      attempt(spreadByPrice(survey, objective, tried.at(-1)?.spans ?? survey.needs));
+    }
+  }
+  const reached = 'value' in goal ? tried.filter(({ value }) => value <= goal.value) : [];
+  if (reached.length > 0) return reached.reduce((a, b) => (b.spent < a.spent ? b : a));
+  return tried.reduce((a, b) => (b.value < a.value ? b : a));
 }
 
 /**
  * The cheapest allocation found whose proven error at each output is within its `allowance`, if there is one. It
  * minimises a weighted sum of the outputs' bounds, and raises the weights of the outputs that come closest.
  */
-export function allocateForBound(task: AllocationTask, allowance: Float64Array): Allocation | undefined {
-  const { network } = task;
-  const usage = (errors: PerMessage): Float64Array =>
-    radioBounds(network, errors).map((bound, n) => bound / allowance[n]);
-  let ranges = cleanRanges(task);
-  let importance = allowance.map((room) => 1 / room);
-  let [best, margin]: [Allocation | undefined, number] = [undefined, 1];
-  for (let pass = 0; pass < 6 || (!best && pass < 12); pass++) {
-    const weights = messageWeights(network, 1, importance);
-    const spans = spansOf(task, ranges);
-    const bitsFor = (budget: number): PerMessage => spread(task, spans, weights, 1, budget);
-    const expected = (bits: PerMessage): PerMessage =>
-      cellErrors(spans, bits).map((row, t) => row.map((half, n) => quantizerError(ranges[t][n], bits[t][n], half)));
-    const sized = sizeQuantizers(task, bitsFor(leastBudget(task, (b) => maxOf(usage(expected(bitsFor(b)))) <= margin)));
-    const used = usage(sized.errors);
+export function allocateForBound(survey: Survey, allowance: Float64Array, passes: number): Allocation | undefined {
+  const { network } = survey.task;
+  let importance = allowance.map((room) => 1 / room / allowance.length);
+  let best: Allocation | undefined;
+  /** The weighted mean share of its allowance to aim at, for the worst output to use just all of its own. */
+  let aim = 0.8;
+  for (let pass = 0; pass < passes || (!best && pass < passes + 8); pass++) {
+    const objective: Objective = { weights: messageWeights(network, 1, importance), power: 1 };
+    const allocation = allocate(survey, objective, { value: aim });
+    const { errors } = sizeQuantizers(survey.task, allocation);
+    const used = outputReaches(network, errors).map(({ radio }, output) => radio / allowance[output]);
     const worst = maxOf(used);
-    if (worst <= 1 && (!best || sized.spent < best.spent)) best = sized;
-    if (worst === 0) break;
-    // The ranges have grown with the new errors; aim lower by as much if that broke the bound.
-    margin = worst > 1 && pass > 0 ? (0.99 * margin) / Math.min(worst, 2) : margin;
-    ranges = sized.ranges;
-    importance = importance.map((weight, n) => weight * Math.max(0.1, used[n] / worst) ** 1.5);
+    if (worst <= 1 && (!best || allocation.spent < best.spent)) best = allocation;
+    if (worst === 0 || (worst > 1 && allocation.value > aim)) break;
+    aim = (allocation.value * (pass < passes - 1 ? 0.99 : 0.97)) / worst;
+    if (pass >= passes - 3) continue;
+    const raised = importance.map((weight, output) => weight * Math.max(0.1, used[output] / worst) ** 1.5);
+    const mean = (weights: Float64Array): number =>
+      dot(
+        weights,
+        allowance.map((room, output) => room * used[output]),
+      );
+    const scale = mean(importance) / mean(raised);
+    importance = raised.map((weight) => weight * scale);
   }
   return best;
 }

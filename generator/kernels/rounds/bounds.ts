@@ -1,13 +1,14 @@
-/** Ranges of a network's messages, and how their errors reach the outputs. All in the input's physical units. */
-import type { ExactFilter } from '../../math/graph-response.ts';
-import { sumAbs, times } from '../../math/numbers.ts';
-import type { LinearNetwork } from './program.ts';
-import { type LocalWeights, normOf, powerOf, RoundWalker, worstSum } from './walk.ts';
+/** Proven ranges of a network's messages, and how their errors reach the outputs. All in the input's physical units. */
+import { OptionError } from '../../errors.ts';
+import { times } from '../../math/numbers.ts';
+import { channelRow, difference, type Ideal, type Lags, normsOf } from './ideal.ts';
+import { type LinearNetwork, messageCount } from './linear.ts';
+import { messageProbe, type Probe, RoundWalker, registerProbe } from './walk.ts';
 
-/** One number per round and node. */
+/** One number per message and node. */
 export type PerMessage = Float64Array[];
 
-/** Covers the round-off of the walks, whose weights pass through at most 200 updates. */
+/** Covers the round-off of the walks. */
 export const ROUND_OFF = 1 + 1e-9;
 
 export interface Scales {
@@ -24,121 +25,190 @@ export interface MessageBounds {
   errors: PerMessage;
 }
 
-export function perMessage({ updates, shift }: LinearNetwork): PerMessage {
-  return times(updates.length - 1, () => new Float64Array(shift.size));
+export function perMessage(network: LinearNetwork, size = network.shift.size): PerMessage {
+  return times(messageCount(network), () => new Float64Array(size));
 }
 
-/** The worst error of a quantizer with 2^bits cells of width 2 `half`, on a value within ±range. */
-export function quantizerError(range: number, bits: number, half: number): number {
-  return bits === 0 ? range : half + Math.max(0, range - half * 2 ** bits);
+export function isLinked({ shift }: LinearNetwork, node: number): boolean {
+  return shift.starts[node + 1] > shift.starts[node];
 }
 
-/** Goes through the rounds in order. `errorOf` is told each message's range and returns its worst error. */
+/** The worst error of a quantizer with 2^bits cells of width 2 `half`, and its escape, on a value within ±range. */
+export function quantizerError(range: number, bits: number, half: number, extra = 0): number {
+  return bits === 0 ? range : half + Math.max(0, range - half * 2 ** (bits + extra));
+}
+
+/** Where errors feed back into the ranges that cause them, this many passes must find ranges that hold. */
+const MAX_PASSES = 40;
+
+/**
+ * Goes through the rounds in order. `errorOf` is told each message's range and returns its worst error. If messages
+ * depend on later ones of earlier snapshots, it goes round until no error grows: by induction over time the ranges then
+ * hold.
+ */
 export function boundMessages(
   network: LinearNetwork,
   { peak, step }: Scales,
-  errorOf: (round: number, node: number, range: number) => number,
+  errorOf: (message: number, node: number, range: number) => number,
+  onMessage?: (message: number) => void,
 ): MessageBounds {
   const walker = new RoundWalker(network);
   const [ranges, errors] = [perMessage(network), perMessage(network)];
-  ranges.forEach((row, round) => {
-    for (let node = 0; node < row.length; node++) {
-      let noise = 0;
-      const walked = walker.walk(node, network.send, round, (earlier, at) => {
-        noise += worstSum(at, errors[earlier]);
-      });
-      row[node] = (normOf(walked) * (peak + step) + noise + (walked.roundingGain * step) / 2) * ROUND_OFF;
-      errors[round][node] = errorOf(round, node, row[node]);
-    }
-  });
-  return { ranges, errors };
+  for (let pass = 0; pass < MAX_PASSES; pass++) {
+    let [loops, grown] = [false, false];
+    ranges.forEach((row, message) => {
+      const probe = messageProbe(network, message);
+      onMessage?.(message);
+      for (let node = 0; node < row.length; node++) {
+        let noise = 0;
+        const { signal, rounding } = walker.walk(node, probe, {
+          message(earlier, at) {
+            noise += at.worst(errors[earlier]);
+            loops ||= earlier >= message && at.count > 0;
+          },
+        });
+        row[node] = (signal * (peak + step) + noise + (rounding * step) / 2) * ROUND_OFF;
+        const error = isLinked(network, node) ? errorOf(message, node, row[node]) : 0;
+        grown ||= error > errors[message][node];
+        errors[message][node] = error;
+      }
+    });
+    if (!loops || !grown) return { ranges, errors };
+  }
+  throw new OptionError(
+    ['stages', 0],
+    'the messages are too coarse for the recursion to stay bounded; allow more bits',
+  );
 }
 
-/** Calls `visit` with the weights that each round's errors have on each output, before the network's scale. */
-function eachOutput(network: LinearNetwork, visit: (node: number, round: number, at: LocalWeights) => void): void {
+/** The range of any value of a node, given the messages' errors. */
+function rangeOf(walker: RoundWalker, node: number, probe: Probe, errors: PerMessage, { peak, step }: Scales): number {
+  let noise = 0;
+  const { signal, rounding } = walker.walk(node, probe, {
+    message(message, at) {
+      noise += at.worst(errors[message]);
+    },
+  });
+  return (signal * (peak + step) + noise + (rounding * step) / 2) * ROUND_OFF;
+}
+
+/** For each register that is kept, its range at each node when a snapshot ends. */
+export function keptRanges(network: LinearNetwork, errors: PerMessage, scales: Scales): Map<number, Float64Array> {
   const walker = new RoundWalker(network);
-  for (let node = 0; node < network.shift.size; node++) {
-    walker.walk(node, network.result, network.updates.length - 1, (round, at) => visit(node, round, at));
-  }
+  return new Map(
+    network.kept.map((register) => {
+      const probe = registerProbe(register, network.updates.length - 1);
+      return [register, network.shift.diagonal.map((_, node) => rangeOf(walker, node, probe, errors, scales))];
+    }),
+  );
+}
+
+export interface Output {
+  node: number;
+  channel: number;
+}
+
+/** The outputs of some nodes, by default of all, in their order. */
+export function outputsOf({ reports }: LinearNetwork, nodes: readonly number[] = [...reports.keys()]): Output[] {
+  return nodes.flatMap((node) => reports[node].map((channel) => ({ node, channel })));
 }
 
 /** How much each message's error counts: the sum over outputs of `importance` times its weight to the given power. */
 export function messageWeights(network: LinearNetwork, power: 1 | 2, importance?: Float64Array): PerMessage {
+  const walker = new RoundWalker(network);
   const totals = perMessage(network);
-  eachOutput(network, (node, round, { nodes, weights, count }) => {
-    const [row, factor] = [totals[round], (importance?.[node] ?? 1) * network.scale ** power];
-    for (let place = 0; place < count; place++) {
-      row[nodes[place]] += factor * (power === 1 ? Math.abs(weights[place]) : weights[place] * weights[place]);
-    }
+  outputsOf(network).forEach(({ node, channel }, output) => {
+    const factor = (importance?.[output] ?? 1) * network.scale ** power;
+    walker.walkChannel(node, channel, {
+      message(message, { nodes, weights, count }) {
+        const row = totals[message];
+        for (let place = 0; place < count; place++) {
+          row[nodes[place]] += factor * (power === 1 ? Math.abs(weights[place]) : weights[place] * weights[place]);
+        }
+      },
+    });
   });
   return totals;
 }
 
-/** The most that the messages' errors can move each output. */
-export function radioBounds(network: LinearNetwork, errors: PerMessage): Float64Array {
-  const bounds = new Float64Array(network.shift.size);
-  eachOutput(network, (node, round, at) => {
-    bounds[node] += worstSum(at, errors[round]) * network.scale * ROUND_OFF;
-  });
-  return bounds;
+/** What reaches one output. */
+export interface OutputReach {
+  /** The 1-norms of its weights on the readings and on the roundings. */
+  signal: number;
+  rounding: number;
+  /** The most that the messages' errors can move it. */
+  radio: number;
+  /** How many earlier snapshots matter to it. */
+  age: number;
 }
 
-/** One output's linear part, against the exact filter. Gains are per unit of input or of rounding error. */
-export interface OutputGains {
-  /** The 1-norm of the output's weights on the readings. */
-  signal: number;
-  /** The 1-norm and squared 2-norm of those weights less the exact filter's. */
+export function outputReaches(network: LinearNetwork, errors: PerMessage): OutputReach[] {
+  const walker = new RoundWalker(network);
+  const scale = network.scale * ROUND_OFF;
+  return outputsOf(network).map(({ node, channel }) => {
+    let radio = 0;
+    const { signal, rounding, age } = walker.walkChannel(node, channel, {
+      message(message, at) {
+        radio += at.worst(errors[message]);
+      },
+    });
+    return { signal: scale * signal, rounding: scale * rounding, radio: scale * radio, age };
+  });
+}
+
+/** The most that an output can differ from its offset, before its own rounding. */
+export function swingOf({ signal, rounding, radio }: OutputReach, { peak, step }: Scales): number {
+  return signal * (peak + step) + radio + (rounding * step) / 2;
+}
+
+/** One output's weights on the readings, against the ideal's: 1-norms and squared 2-norms. */
+export interface OutputGains extends OutputReach {
   miss: number;
   missPower: number;
-  /** The same norms of the exact filter's weights. */
   exact: number;
   exactPower: number;
-  rounding: number;
-  roundingPower: number;
 }
 
-/** The weights of one output on the readings, less the exact filter's, and what that leaves out. */
-export function missOf(
+/** The ideal's row, as accurate as the size of the miss calls for: on a large graph it is a long series. */
+export function missOf(lags: Lags, ideal: Ideal, { node, channel }: Output, expected: number) {
+  for (let tolerance = 0.005 * expected; ; ) {
+    const exact = ideal.row(node, channel, tolerance);
+    const miss = difference(lags, exact.lags);
+    const { norm, power } = normsOf(miss);
+    if (exact.remainder <= 0.02 * norm || exact.remainder > tolerance || tolerance <= 0.005 * norm) {
+      return { lags: miss, norm, power, exact };
+    }
+    tolerance = 0.005 * norm;
+  }
+}
+
+/** Without `errors`, the messages are taken as exact. */
+export function outputGains(
   network: LinearNetwork,
-  walked: LocalWeights,
-  exact: ExactFilter,
-  node: number,
-  into: Float64Array,
-) {
-  const places = walked.nodes.subarray(0, walked.count);
-  const subtract = (tolerance: number) => {
-    const row = exact.row(node, tolerance);
-    places.forEach((other, place) => {
-      into[other] = network.scale * walked.weights[place];
-    });
-    for (let at = 0; at < row.nodes.length; at++) into[row.nodes[at]] -= row.values[at];
-    const nodes = row.nodes.length > places.length ? Int32Array.from(row.nodes) : places.slice();
-    const weights = Float64Array.from(nodes, (other) => into[other]);
-    for (const other of nodes) into[other] = 0;
-    return { nodes, weights, count: nodes.length, row };
-  };
-  // The exact row of a large graph is a long series: take only as much of it as the size of the miss calls for.
-  const rough = subtract(0.02 * network.scale);
-  const tolerance = 0.01 * normOf(rough);
-  return rough.row.remainder <= tolerance ? rough : subtract(tolerance);
-}
-
-export function outputGains(network: LinearNetwork, exact: ExactFilter): OutputGains[] {
+  ideal: Ideal,
+  outputs: readonly Output[],
+  errors?: PerMessage,
+): OutputGains[] {
   const walker = new RoundWalker(network);
-  const scratch = new Float64Array(network.shift.size);
-  const { scale } = network;
-  return times(network.shift.size, (node) => {
-    const walked = walker.walk(node, network.result, network.updates.length - 1);
-    const miss = missOf(network, walked, exact, node, scratch);
-    const exactRow = Float64Array.from(miss.row.values);
+  const scale = network.scale * ROUND_OFF;
+  let expected = 0.01 * scale;
+  return outputs.map((output) => {
+    let radio = 0;
+    const { lags, signal, rounding, age } = channelRow(walker, output.node, output.channel, (message, at) => {
+      if (errors) radio += at.worst(errors[message]);
+    });
+    const miss = missOf(lags, ideal, output, expected);
+    const exact = normsOf(miss.exact.lags);
+    expected = miss.norm;
     return {
-      signal: scale * normOf(walked) * ROUND_OFF,
-      miss: normOf(miss) * ROUND_OFF + miss.row.remainder + 1e-12 * scale * normOf(walked),
-      missPower: powerOf(miss),
-      exact: sumAbs(exactRow) * ROUND_OFF + miss.row.remainder,
-      exactPower: exactRow.reduce((total, value) => total + value * value, 0),
-      rounding: scale * walked.roundingGain * ROUND_OFF,
-      roundingPower: scale ** 2 * walked.roundingPower,
+      signal: scale * signal,
+      rounding: scale * rounding,
+      radio: scale * radio,
+      age,
+      miss: miss.norm * ROUND_OFF + miss.exact.remainder + 1e-12 * scale * signal,
+      missPower: miss.power,
+      exact: exact.norm * ROUND_OFF + miss.exact.remainder,
+      exactPower: exact.power,
     };
   });
 }

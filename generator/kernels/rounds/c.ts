@@ -1,48 +1,82 @@
 /** Template data for a node's C: the update of its registers, and each node's table. */
-import { times } from '../../math/numbers.ts';
 import { literal, plus } from '../c-text.ts';
-import type { NodeTable, RoundsBlock } from './model.ts';
+import type { NodeTable, RoundsBlock } from './block-model.ts';
+import { sourcesOf } from './program.ts';
 
 export interface UpdateCode {
   /** The gains that change from round to round, each with its value in every update. */
   columns: { name: string; values: number[] }[];
+  /** The sources that the update reads, each with the expression that fetches it. */
+  sources: { name: string; value: string }[];
   /** The registers that change, each with the expression for its new value. */
-  assignments: { name: string; value: string }[];
-  /** The registers, and the sum, that those expressions read. */
-  sources: string[];
+  assignments: { place: string; value: string }[];
+}
+
+/** The number of a word's message within the batch, for snapshot `n`. */
+function messageAt({ sends }: RoundsBlock, word: number): string {
+  return sends.length === 1 ? 'n' : `n * WORDS${plus(word)}`;
+}
+
+/** Where a register of snapshot `n` is stored. */
+export function placeOf(block: RoundsBlock, register: number, n = 'n'): string {
+  const word = block.sends.indexOf(register);
+  if (word < 0) return `state->slots[${n}].${block.registers[register]}`;
+  return `state->messages[${messageAt(block, word).replace('n', n)}]`;
+}
+
+function sourceList(block: RoundsBlock, prefix: string): UpdateCode['sources'] {
+  const { registers, sends, echo, weightShift } = block;
+  const suffix = (word: number): string => (sends.length > 1 ? `_${word}` : '');
+  const own = (word: number): string =>
+    echo ? `${prefix}_own(state, ${messageAt(block, word)}, state->round - 1u)` : placeOf(block, sends[word]);
+  const sum = (word: number): string => `${prefix}_narrow(state->sums[${messageAt(block, word)}], ${weightShift})`;
+  const weighted = `(int64_t)(${sum(0)} + ${own(0)}) * mg_rom_i32(&state->table->factor)`;
+  // Before the first round nothing has been sent.
+  const afterRound = (value: string): string => `state->round == 0 ? 0 : ${value}`;
+  return [
+    ...registers.map((name, register) => ({ name, value: placeOf(block, register) })),
+    ...sends.map((_, word) => ({ name: `sum${suffix(word)}`, value: sum(word) })),
+    ...sends.map((_, word) => ({ name: `sent${suffix(word)}`, value: afterRound(own(word)) })),
+    { name: 'weighted', value: afterRound(`${prefix}_narrow(${weighted}, ${weightShift})`) },
+  ];
 }
 
 /** Gains that are the same in every update become constants in the code; the others go into a table. */
 export function updateCode(block: RoundsBlock, prefix: string): UpdateCode {
-  const { registers, updates, gainShift } = block;
-  const one = 2 ** gainShift;
-  const names = [...registers, 'sum'];
-  const code: UpdateCode = { columns: [], assignments: [], sources: [] };
+  const { registers, kept, updates, gainShift } = block;
+  const sources = sourceList(block, prefix);
+  const hasFactor = block.nodes[0].factor !== undefined;
+  const read = new Set<number>();
+  const code: UpdateCode = { columns: [], sources: [], assignments: [] };
   registers.forEach((name, to) => {
-    // Before the first round only the reading is not zero, so there the other gains may be anything.
-    const gains = names.map((_, from) => updates.slice(from === 0 ? 0 : 1).map((update) => update[to][from]));
+    // Before the first round only the reading and the kept registers are not zero, so there other gains may be anything.
+    const gains = sources.map((_, from) =>
+      updates.slice(from === 0 || kept.includes(from) ? 0 : 1).map((t) => t[to][from]),
+    );
     const fixed = gains.map((values) => (values.every((value) => value === values[0]) ? (values[0] ?? 0) : undefined));
-    const used = times(names.length, (from) => from).filter((from) => fixed[from] !== 0);
-    const copies = used.length === 1 && fixed[used[0]] === one;
+    const used = [...sources.keys()].filter(
+      (from) => fixed[from] !== 0 && (hasFactor || from !== sourcesOf(block).weighted),
+    );
+    const copies = used.length === 1 && fixed[used[0]] === 2 ** gainShift;
     if (copies && used[0] === to) return;
-    code.sources.push(...used.map((from) => names[from]).filter((source) => !code.sources.includes(source)));
     const products = used.map((from) => {
-      const gain = fixed[from];
-      if (gain !== undefined) return `(int64_t)${names[from]} * ${literal(gain)}`;
-      const column = `${name}_from_${names[from]}`;
-      code.columns.push({ name: column, values: updates.map((update) => update[to][from]) });
-      return `(int64_t)${names[from]} * mg_rom_i32(&gains->${column})`;
+      const [gain, source] = [fixed[from], sources[from].name];
+      read.add(from);
+      if (gain !== undefined) return `(int64_t)${source} * ${literal(gain)}`;
+      code.columns.push({ name: `${name}_from_${source}`, values: updates.map((update) => update[to][from]) });
+      return `(int64_t)${source} * mg_rom_i32(&gains->${name}_from_${source})`;
     });
     const combined = `${prefix}_narrow(\n            ${products.join(' +\n            ')}, ${gainShift})`;
-    code.assignments.push({ name, value: copies ? names[used[0]] : used.length === 0 ? '0' : combined });
+    const value = copies ? sources[used[0]].name : used.length === 0 ? '0' : combined;
+    code.assignments.push({ place: placeOf(block, to), value });
   });
-  return code;
+  return { ...code, sources: sources.filter((_, from) => read.has(from)) };
 }
 
-/** The reading register from a clamped reading. The difference is taken in 64 bits only where it needs them. */
+/** The first register from a clamped reading. The difference is taken in 64 bits only where it needs them. */
 export function centredReading({ input, centre, fraction }: RoundsBlock, reading: string): string {
   const wide = input.bits > 30 || fraction < 0;
-  const centred = `(${wide ? '(int64_t)' : ''}${reading}${plus(-centre)})`;
+  const centred = `((int${wide ? 64 : 32}_t)${reading}${plus(-centre)})`;
   const scaled =
     fraction >= 0 ? `${centred} * ${2 ** fraction}` : `(${centred} + ${literal(2 ** (-fraction - 1))}) >> ${-fraction}`;
   return wide ? `(int32_t)(${scaled})` : scaled;
@@ -50,5 +84,5 @@ export function centredReading({ input, centre, fraction }: RoundsBlock, reading
 
 /** A node's quantizers as initialisers. A design without rounds still gets one, since C has no empty arrays. */
 export function quantizerList({ bits, halves }: NodeTable): string {
-  return bits.length === 0 ? '0' : bits.map((width, round) => `Q(${width}, ${halves[round]})`).join(', ');
+  return bits.length === 0 ? '0' : bits.map((width, message) => `Q(${width}, ${halves[message]})`).join(', ');
 }

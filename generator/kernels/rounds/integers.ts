@@ -1,36 +1,69 @@
 /** Between a network's real numbers and its integers. */
-import { floorLog2, maxAbs, maxOf, roundEvenly } from '../../math/numbers.ts';
-import { multiply, sparseFromRows, sparseRow } from '../../math/sparse.ts';
-import type { PerMessage, Scales } from './bounds.ts';
-import type { NodeTable, RoundsBlock } from './model.ts';
-import type { LinearNetwork } from './program.ts';
+import { dot, floorLog2, maxAbs, maxOf, roundEvenly, sumAbs, times } from '../../math/numbers.ts';
+import { addScaled, multiply, type SparseMatrix, sparseFromRows, sparseRow } from '../../math/sparse.ts';
+import type { NodeTable, RoundsBlock } from './block-model.ts';
+import { keptRanges, type MessageBounds, type Scales } from './bounds.ts';
+import { channelCount, type LinearNetwork } from './linear.ts';
+import { sourcesOf } from './program.ts';
 
 export const WEIGHT_SHIFT = 24;
-export const REGISTER_BITS = 28;
+
+type Gains = number[][][];
 
 /** Products of 28-bit registers and 30-bit gains leave room for 64 terms in a 64-bit sum. */
-export function gainShiftOf({ updates }: LinearNetwork): number {
-  return Math.min(28, 28 - floorLog2(maxAbs(updates.flat(2))));
+export function gainShiftOf({ updates }: Pick<LinearNetwork, 'updates'>): number {
+  return Math.min(28, 28 - floorLog2(maxAbs(updates.flat(2)) || 1));
 }
 
-/** The network with its weights and gains rounded as they will ship. */
-export function roundNetwork(network: LinearNetwork): LinearNetwork {
-  const rounder = (shift: number) => (value: number) => roundEvenly(value * 2 ** shift) / 2 ** shift;
-  const [weight, gain] = [rounder(WEIGHT_SHIFT), rounder(gainShiftOf(network))];
-  const { shift, updates } = network;
+/** The most that a bank's sum can be, per unit of its register. */
+export function bankGain(gains: Gains): number {
+  return maxOf(gains[0].map((_, channel) => sumAbs(gains.flatMap((channels) => channels[channel]))));
+}
+
+export function bankShiftOf(gains: Gains): number {
+  return Math.min(30, 29 - floorLog2(maxAbs(gains.flat(2)) || 1), 33 - floorLog2(bankGain(gains) || 1));
+}
+
+function eachGain(gains: Gains, change: (gain: number) => number): Gains {
+  return gains.map((rows) => rows.map((row) => row.map(change)));
+}
+
+export function countsOfGains(gains: Gains, shift: number): Gains {
+  return eachGain(gains, (gain) => roundEvenly(gain * 2 ** shift));
+}
+
+function gainsOfCounts(counts: Gains, shift: number): Gains {
+  return eachGain(counts, (count) => count / 2 ** shift);
+}
+
+const roundWeight = (value: number): number => roundEvenly(value * 2 ** WEIGHT_SHIFT) / 2 ** WEIGHT_SHIFT;
+
+export function roundShiftMatrix(shift: SparseMatrix): SparseMatrix {
+  return { ...shift, diagonal: shift.diagonal.map(roundWeight), values: shift.values.map(roundWeight) };
+}
+
+/** The network with its gains rounded as they will ship. Its weights must have been rounded already. */
+export function roundGains(network: LinearNetwork): LinearNetwork {
+  const { updates, bank, factors } = network;
+  const rounded = (gains: Gains, shift: number): Gains => gainsOfCounts(countsOfGains(gains, shift), shift);
   return {
     ...network,
-    shift: { ...shift, diagonal: shift.diagonal.map(weight), values: shift.values.map(weight) },
-    updates: updates.map((rows) => rows.map((gains) => gains.map(gain))),
+    updates: rounded(updates, gainShiftOf(network)),
+    bank: bank && { ...bank, gains: rounded(bank.gains, bankShiftOf(bank.gains)) },
+    factors: factors?.map(roundWeight),
   };
 }
 
-export function rowTable({ shift }: LinearNetwork, node: number): Pick<NodeTable, 'own' | 'neighbours' | 'weights'> {
+export function rowTable(
+  { shift, factors }: LinearNetwork,
+  node: number,
+): Pick<NodeTable, 'own' | 'neighbours' | 'weights' | 'factor'> {
   const { diagonal, columns, values } = sparseRow(shift, node);
   return {
     own: diagonal * 2 ** WEIGHT_SHIFT,
     neighbours: [...columns],
     weights: values.map((v) => v * 2 ** WEIGHT_SHIFT),
+    ...(factors && { factor: factors[node] * 2 ** WEIGHT_SHIFT }),
   };
 }
 
@@ -40,47 +73,74 @@ export function scalesOf({ input, centre, fraction }: Pick<RoundsBlock, 'input' 
 
 /** The linear part of what a block computes, exactly. */
 export function networkOf(block: RoundsBlock): LinearNetwork {
-  const { send, result, output, outputGain, outputShift } = block;
+  const { registers, sends, kept, result, echo, bank, nodes, output, outputGain, outputShift } = block;
   const weight = (counts: number): number => counts / 2 ** block.weightShift;
-  const rows = block.nodes.map((node) => ({
+  const rows = nodes.map((node) => ({
     diagonal: weight(node.own),
     columns: node.neighbours,
     values: node.weights.map(weight),
   }));
+  const lagged = bank && (bank.firstLag > 0 || bank.gains[0][0].length > 1);
+  const realBank = bank && {
+    period: lagged ? block.snapshots : 1,
+    firstLag: bank.firstLag,
+    gains: gainsOfCounts(bank.gains, bank.shift),
+  };
+  const all = times(channelCount({ bank: realBank }), (channel) => channel);
   return {
-    send,
-    result,
+    ...{ registers, sends, kept, result, echo },
     shift: sparseFromRows(rows),
-    updates: block.updates.map((update) => update.map((gains) => gains.map((gain) => gain / 2 ** block.gainShift))),
+    updates: gainsOfCounts(block.updates, block.gainShift),
+    bank: realBank,
+    factors: nodes[0].factor === undefined ? undefined : nodes.map((node) => weight(node.factor ?? 0)),
+    reports: nodes.map((node) => node.channels ?? all),
     scale: ((outputGain / 2 ** outputShift) * output.step) / scalesOf(block).step,
   };
 }
 
 /**
- * The most that each register, and last the neighbour sum, can be at any node in any round. Messages and the final
- * result have ranges of their own; the other values are bounded from those, term by term.
+ * The most that each register, and last any sum, can be at any node in any round. Messages and kept registers have
+ * ranges of their own; the other values are bounded from those, term by term.
  */
-export function registerPeaks(
-  { shift, updates, send, result }: LinearNetwork,
-  { peak, step }: Scales,
-  known: { ranges: PerMessage; errors: PerMessage; results: Float64Array },
-): number[] {
+export function registerPeaks(network: LinearNetwork, scales: Scales, { ranges, errors }: MessageBounds): number[] {
+  const { shift, updates, sends, factors } = network;
+  const { peak, step } = scales;
   const magnitudes = { ...shift, diagonal: shift.diagonal.map(Math.abs), values: shift.values.map(Math.abs) };
-  const zeros = new Float64Array(shift.size);
-  let limits: Float64Array[] = updates[0].map((_, register) => zeros.map(() => (register === 0 ? peak + step / 2 : 0)));
+  const filled = (value: number): Float64Array => new Float64Array(shift.size).fill(value);
+  const kept = keptRanges(network, errors, scales);
+  let limits = network.registers.map(
+    (_, register) => kept.get(register) ?? filled(register === 0 ? peak + step / 2 : 0),
+  );
   const peaks = [...limits.map(maxOf), 0];
   updates.forEach((update, t) => {
-    const heard = t === 0 ? zeros : known.ranges[t - 1].map((range, n) => range + known.errors[t - 1][n]);
-    const sources = [...limits, multiply(magnitudes, heard).map((limit) => limit + step / 2)];
+    const heard = sends.map((_, word) => {
+      const message = (t - 1) * sends.length + word;
+      return t === 0 ? filled(0) : ranges[message].map((range, n) => range + errors[message][n]);
+    });
+    const sums = heard.map((values) => multiply(magnitudes, values).map((limit) => limit + step / 2));
+    const weighted = sums[0].map((sum, n) => Math.abs(factors?.[n] ?? 0) * (sum + heard[0][n]) + step / 2);
+    const sources = [...limits, ...sums, ...heard, weighted];
+    const termByTerm = (gains: readonly number[]): Float64Array => {
+      const total = filled(gains.every(Number.isInteger) ? 0 : step / 2);
+      for (const [from, gain] of gains.entries()) addScaled(total, Math.abs(gain), sources[from]);
+      return total;
+    };
+    const last = t === updates.length - 1;
     limits = update.map((gains, to) => {
-      if (t === updates.length - 1 && to === result) return known.results;
-      if (t < updates.length - 1 && to === send) return known.ranges[t];
-      const rounding = gains.every(Number.isInteger) ? 0 : step / 2;
-      return zeros.map((_, n) => gains.reduce((total, gain, i) => total + Math.abs(gain) * sources[i][n], rounding));
+      const known = last ? kept.get(to) : sends.includes(to) ? ranges[t * sends.length + sends.indexOf(to)] : undefined;
+      if (known) return known;
+      const plain = termByTerm(gains);
+      const sent = update[sends[0]];
+      const share = last ? 0 : dot(gains, sent) / dot(sent, sent);
+      if (!share) return plain;
+      // A register that is nearly a multiple of the message is bounded far better through the message's range.
+      const through = termByTerm(gains.map((gain, from) => gain - share * sent[from]));
+      addScaled(through, Math.abs(share), ranges[t * sends.length]);
+      return plain.map((limit, n) => Math.min(limit, through[n] + (Math.abs(share) + 1) * step));
     });
-    [...limits, sources[limits.length]].forEach((values, i) => {
-      peaks[i] = Math.max(peaks[i], maxOf(values));
-    });
+    for (const [register, values] of limits.entries()) peaks[register] = Math.max(peaks[register], maxOf(values));
+    const { sums: at } = sourcesOf(network);
+    peaks[at] = Math.max(peaks[at], ...[...sums, weighted].map(maxOf));
   });
   return peaks;
 }

@@ -1,66 +1,22 @@
 import { crc16, getBits, putBits } from '../bits/model.ts';
-import { clamp, type Format, roundShift, roundShiftWide } from '../model.ts';
+import { clamp, roundShiftWide } from '../model.ts';
+import {
+  type FrameLayout,
+  frameLayout,
+  frameLength,
+  type NodeTable,
+  type Quality,
+  type Receipt,
+  ROUND_BITS,
+  type RoundsBlock,
+  roundBits,
+} from './block-model.ts';
+import { cellOf, NodeRegisters } from './registers-model.ts';
 
-/** One node's constants. */
-export interface NodeTable {
-  id: string;
-  /** Its row of the shift matrix, in counts of 2^-weightShift: its own entry, then its neighbours' by index. */
-  own: number;
-  neighbours: number[];
-  weights: number[];
-  /** Its message in each round has 2^bits cells, each two `halves` wide, around zero. 0 bits: nothing is sent. */
-  bits: number[];
-  halves: number[];
-  /** The response to the centre of the input range, in counts of 2^-outputShift output steps. */
-  offset: number;
-}
-
-/**
- * A network that computes in rounds. Each node has a few registers, of which the first holds its centred reading. In a
- * round it sends one register, quantized, forms the weighted sum of its own value and the messages it hears, and
- * replaces each register with a linear combination of the registers and that sum.
- */
-export interface RoundsBlock {
-  input: Format;
-  output: Format;
-  /** Snapshots that share each frame. */
-  snapshots: number;
-  /** Starts every frame's checksum, so that a frame from another design fails it. */
-  tag: number;
-  /** The reading register is (reading - centre) x 2^fraction. */
-  centre: number;
-  fraction: number;
-  registers: string[];
-  /** Registers and the sum are clamped to this word, which only lost or forged frames can bring about. */
-  registerBits: number;
-  send: number;
-  result: number;
-  /** updates[t][to][from], in counts of 2^-gainShift. Update 0 precedes the rounds; the last `from` is the sum. */
-  updates: number[][][];
-  gainShift: number;
-  weightShift: number;
-  /** The output is (result x outputGain + offset) / 2^outputShift, clamped to the output's range. */
-  outputGain: number;
-  outputShift: number;
-  nodes: NodeTable[];
-}
-
-/** What became of a frame. The C enumeration has the same order. */
-export const RECEIPTS = ['accepted', 'bad-length', 'out-of-turn', 'bad-check', 'not-neighbour', 'repeated'] as const;
-export type Receipt = (typeof RECEIPTS)[number];
-
-/** Whether there is a result and whether it is whole. The C enumeration has the same order. */
-export const QUALITIES = ['complete', 'degraded', 'pending'] as const;
-export type Quality = (typeof QUALITIES)[number];
-
-/** A frame is the sender's index, the round, the snapshot number's low byte, the codes and a 16-bit check. */
-export function frameLayout(block: RoundsBlock): { senderBytes: number; headerBytes: number } {
-  const senderBytes = block.nodes.length <= 2 ** 8 ? 1 : block.nodes.length <= 2 ** 16 ? 2 : 3;
-  return { senderBytes, headerBytes: senderBytes + 2 };
-}
-
-export function frameLength(block: RoundsBlock, bits: number): number {
-  return bits === 0 ? 0 : frameLayout(block).headerBytes + Math.ceil((bits * block.snapshots) / 8) + 2;
+/** What a frame carries, decoded. */
+export interface Messages {
+  values: Float64Array;
+  doubt: number;
 }
 
 /** One node. Its methods mirror the functions of the C. */
@@ -68,49 +24,65 @@ export class NetworkNode {
   readonly index: number;
   private readonly block: RoundsBlock;
   private readonly table: NodeTable;
+  private readonly layout: FrameLayout;
   private readonly rounds: number;
-  private registers: number[][] = [];
-  private sums: bigint[] = [];
-  private heard = new Set<number>();
-  private snapshot = 0;
+  private readonly registers: NodeRegisters;
+  private readonly heard: Uint8Array;
+  private readonly values: Float64Array;
+  private snapshot = 0xffffffff;
+  /** Beyond the last round until the first snapshot begins. */
   private round: number;
-  private quality: Quality = 'pending';
+  /** How many results, from this one on, a fault has spoiled; and the same once this round has ended. */
+  private doubt = 0;
+  private nextDoubt = 0;
+  private held: number;
 
   constructor(block: RoundsBlock, index: number) {
     this.block = block;
     this.index = index;
     this.table = block.nodes[index];
+    this.layout = frameLayout(block);
     this.rounds = block.updates.length - 1;
-    this.round = this.rounds;
+    this.registers = new NodeRegisters(block, this.table);
+    this.heard = new Uint8Array(this.table.neighbours.length);
+    this.values = new Float64Array(block.snapshots * block.sends.length);
+    this.round = this.rounds + 1;
+    this.held = block.centre;
   }
 
-  /** Starts on `block.snapshots` readings, in counts. All nodes must use the same snapshot number. */
+  /** Starts on `block.snapshots` readings in counts, with NaN for a missing one. All nodes must use the same number. */
   begin(snapshot: number, readings: ArrayLike<number>): void {
-    const { input, centre, fraction, registers, snapshots } = this.block;
+    const { input, snapshots, memory, fill } = this.block;
     if (readings.length !== snapshots) throw new RangeError(`a node takes ${snapshots} readings at a time`);
-    this.registers = Array.from(readings, (reading) => {
-      const centred = roundShift(clamp(reading, input.min, input.max) - centre, -fraction);
-      return registers.map((_, register) => (register === 0 ? centred : 0));
-    });
-    this.sums = this.registers.map(() => 0n);
+    if (fill && this.round === this.rounds && Number.isNaN(readings[0])) {
+      const estimate = BigInt(this.registers.outputs()[0]) * BigInt(fill.gain);
+      this.held = clamp(roundShiftWide(estimate, fill.shift), input.min, input.max);
+    }
+    let fault = memory > 0 && (snapshot >>> 0 !== (this.snapshot + 1) >>> 0 || this.round < this.rounds);
+    const counts: number[] = [];
+    for (let slot = 0; slot < snapshots; slot++) {
+      if (Number.isNaN(readings[slot])) fault = true;
+      else this.held = clamp(readings[slot], input.min, input.max);
+      counts.push(this.held);
+    }
+    this.nextDoubt = fault ? memory + 1 : Math.max(0, this.nextDoubt - 1);
     this.snapshot = snapshot >>> 0;
-    this.round = 0;
-    this.quality = 'complete';
-    this.update();
+    this.registers.load(counts);
+    this.enter(0);
   }
 
   /** This round's frame; empty if the node has nothing to send. */
   frame(): Uint8Array {
-    const bits = this.table.bits[this.round] ?? 0;
-    const frame = new Uint8Array(frameLength(this.block, bits));
-    if (bits === 0) return frame;
-    const { senderBytes, headerBytes } = frameLayout(this.block);
-    const half = this.table.halves[this.round];
+    const { block, table, round } = this;
+    const extra = this.escapes() ? block.escape : 0;
+    const frame = new Uint8Array(frameLength(block, roundBits(block, table, round, extra)));
+    if (frame.length === 0) return frame;
+    const { senderBytes, doubtBits, headerBytes } = this.layout;
     putBits(frame, 0, this.index, 8 * senderBytes);
-    frame.set([this.round, this.snapshot & 0xff], senderBytes);
-    this.registers.forEach((registers, slot) => {
-      const cell = Math.floor(registers[this.block.send] / (2 * half)) + 2 ** (bits - 1);
-      putBits(frame, 8 * headerBytes + slot * bits, clamp(cell, 0, 2 ** bits - 1), bits);
+    putBits(frame, 8 * senderBytes, (this.doubt << ROUND_BITS) | round, doubtBits + ROUND_BITS);
+    frame[headerBytes - 1] = this.snapshot & 0xff;
+    this.eachCode(table, extra, (at, place, bits, half) => {
+      putBits(frame, place, cellOf(this.registers.message(at), bits, half), bits);
     });
     putBits(frame, 8 * (frame.length - 2), this.check(frame), 16);
     return frame;
@@ -118,107 +90,180 @@ export class NetworkNode {
 
   /** Takes any bytes. A frame that is not accepted changes nothing. */
   receive(frame: Uint8Array): Receipt {
-    const { senderBytes, headerBytes } = frameLayout(this.block);
+    const { block, round } = this;
+    const { senderBytes, doubtBits, headerBytes } = this.layout;
     if (frame.length < headerBytes + 3) return 'bad-length';
-    const inTurn = frame[senderBytes] === this.round && frame[senderBytes + 1] === (this.snapshot & 0xff);
-    if (this.round >= this.rounds || !inTurn) return 'out-of-turn';
-    const sender = getBits(frame, 0, 8 * senderBytes);
-    const link = this.table.neighbours.indexOf(sender);
+    const inTurn = (frame[headerBytes - 2] & 0x7f) === round && frame[headerBytes - 1] === (this.snapshot & 0xff);
+    if (round >= this.rounds || !inTurn) return 'out-of-turn';
+    const link = this.table.neighbours.indexOf(getBits(frame, 0, 8 * senderBytes));
     if (link < 0) return 'not-neighbour';
-    const [bits, half] = [this.block.nodes[sender].bits[this.round], this.block.nodes[sender].halves[this.round]];
-    if (frame.length !== frameLength(this.block, bits)) return 'bad-length';
+    const sender = block.nodes[this.table.neighbours[link]];
+    const extra = frame.length === frameLength(block, roundBits(block, sender, round)) ? 0 : block.escape;
+    if (frame.length !== frameLength(block, roundBits(block, sender, round, extra))) return 'bad-length';
     if (getBits(frame, 8 * (frame.length - 2), 16) !== this.check(frame)) return 'bad-check';
-    if (this.heard.has(sender)) return 'repeated';
+    if (this.heard[link]) return 'repeated';
 
-    this.heard.add(sender);
-    this.sums = this.sums.map((sum, slot) => {
-      const value = (2 * getBits(frame, 8 * headerBytes + slot * bits, bits) + 1 - 2 ** bits) * half;
-      return sum + BigInt(this.table.weights[link]) * BigInt(value);
+    const values = this.values.fill(0);
+    this.eachCode(sender, extra, (at, place, bits, half) => {
+      values[at] = this.registers.decode(getBits(frame, place, bits), bits, half);
     });
+    this.accept(link, { values, doubt: Math.min(getBits(frame, 8 * senderBytes, doubtBits), block.memory + 1) });
     return 'accepted';
+  }
+
+  /** What this round's frame would decode to, for a simulation that needs no bytes. Valid until the next call. */
+  messages(): Messages {
+    this.registers.quantized(this.round, this.values);
+    return { values: this.values, doubt: this.doubt };
+  }
+
+  accept(link: number, { values, doubt }: Messages): void {
+    this.heard[link] = 1;
+    this.nextDoubt = Math.max(this.nextDoubt, doubt);
+    this.registers.hear(link, values);
   }
 
   /** How many frames of this round are still to come. */
   missing(): number {
-    const sends = (sender: number): boolean => this.block.nodes[sender].bits[this.round] > 0;
-    return this.table.neighbours.filter((sender) => sends(sender) && !this.heard.has(sender)).length;
+    return this.table.neighbours.filter((_, link) => this.awaits(link)).length;
   }
 
-  /** Closes the round, taking a missing message as zero. Returns whether another round follows. */
+  /** Closes the round. The node's own messages stand in for any that are missing. Returns whether a round follows. */
   endRound(): boolean {
     if (this.round >= this.rounds) return false;
-    if (this.missing() > 0) this.quality = 'degraded';
-    this.round++;
-    this.update();
+    for (let link = 0; link < this.heard.length; link++) {
+      if (!this.awaits(link)) continue;
+      this.registers.hear(link);
+      this.nextDoubt = this.block.memory + 1;
+    }
+    this.enter(this.round + 1);
     return this.round < this.rounds;
   }
 
-  /** The outputs in counts, one per reading; none while the quality is pending. */
+  /** The outputs in counts, snapshot by snapshot; none while the quality is pending. */
   result(): { quality: Quality; outputs: number[] } {
-    if (this.round < this.rounds || this.quality === 'pending') return { quality: 'pending', outputs: [] };
-    const { result, output, outputGain, outputShift } = this.block;
-    const outputs = this.registers.map((registers) => {
-      const scaled = BigInt(registers[result]) * BigInt(outputGain) + BigInt(this.table.offset);
-      return clamp(roundShiftWide(scaled, outputShift), output.min, output.max);
+    if (this.round !== this.rounds) return { quality: 'pending', outputs: [] };
+    return { quality: this.doubt > 0 ? 'degraded' : 'complete', outputs: this.registers.outputs() };
+  }
+
+  private enter(round: number): void {
+    this.round = round;
+    this.doubt = this.nextDoubt;
+    this.registers.update(round);
+    for (let link = 0; link < this.heard.length; link++) this.heard[link] = 0;
+  }
+
+  private awaits(link: number): boolean {
+    return !this.heard[link] && roundBits(this.block, this.block.nodes[this.table.neighbours[link]], this.round) > 0;
+  }
+
+  private escapes(): boolean {
+    let beyond = false;
+    this.eachCode(this.table, 0, (at, _, bits, half) => {
+      const value = this.registers.message(at);
+      beyond ||= value >= half * (1 << bits) || value < -half * (1 << bits);
     });
-    return { quality: this.quality, outputs };
+    return beyond;
+  }
+
+  /** Visits the codes of a node's frame in this round: each message's number, first bit, width and half cell. */
+  private eachCode(
+    sender: NodeTable,
+    extra: number,
+    visit: (at: number, place: number, bits: number, half: number) => void,
+  ): void {
+    const words = this.block.sends.length;
+    for (let at = 0, place = 8 * this.layout.headerBytes; at < this.values.length; at++) {
+      const message = this.round * words + (at % words);
+      if (!(sender.bits[message] > 0)) continue;
+      visit(at, place, sender.bits[message] + extra, sender.halves[message]);
+      place += sender.bits[message] + extra;
+    }
   }
 
   /** Covers the snapshot number's upper bytes too, although they are not sent. */
   private check(frame: Uint8Array): number {
-    const upper = [8, 16, 24].map((shift) => (this.snapshot >>> shift) & 0xff);
-    return crc16(crc16(this.block.tag, upper), frame.subarray(0, -2));
-  }
-
-  private update(): void {
-    const { updates, gainShift, weightShift, send, registerBits } = this.block;
-    const limit = 2 ** (registerBits - 1) - 1;
-    const narrow = (value: bigint, shift: number): number => clamp(roundShiftWide(value, shift), -limit, limit);
-    this.registers = this.registers.map((registers, slot) => {
-      const sources = [...registers, narrow(this.sums[slot], weightShift)];
-      const combine = (gains: number[]): bigint =>
-        gains.reduce((total, gain, from) => (gain === 0 ? total : total + BigInt(gain) * BigInt(sources[from])), 0n);
-      return updates[this.round].map((gains) => narrow(combine(gains), gainShift));
-    });
-    // A node's own value needs no radio, so it enters the sum unquantized.
-    this.sums = this.registers.map((registers) => BigInt(this.table.own) * BigInt(registers[send]));
-    this.heard.clear();
+    const bytes = [(this.snapshot >>> 8) & 0xff, (this.snapshot >>> 16) & 0xff, this.snapshot >>> 24];
+    for (let at = 0; at < frame.length - 2; at++) bytes.push(frame[at]);
+    return crc16(this.block.tag, bytes);
   }
 }
 
 /** Sees each frame that is sent. */
 export type FrameListener = (frame: Uint8Array, sender: number, round: number) => void;
 
-/**
- * Runs the whole network over a perfect radio. `readings` holds counts, snapshot by snapshot and in node order within
- * each; so does the result. A last batch that is short is filled up with its last snapshot.
- */
-export function runRounds(block: RoundsBlock, readings: ArrayLike<number>, listener?: FrameListener): number[] {
-  const nodes = block.nodes.map((_, index) => new NetworkNode(block, index));
-  const count = readings.length / nodes.length;
-  if (!Number.isInteger(count)) throw new RangeError(`each snapshot has ${nodes.length} readings`);
-  const outputs: number[] = [];
-  for (let first = 0; first < count; first += block.snapshots) {
-    const rows = Array.from({ length: block.snapshots }, (_, slot) => Math.min(first + slot, count - 1));
-    for (const node of nodes) {
-      node.begin(
-        first / block.snapshots,
-        rows.map((row) => readings[row * nodes.length + node.index]),
-      );
-    }
-    for (let round = 0; round < block.updates.length - 1; round++) {
-      for (const node of nodes) {
-        const frame = node.frame();
-        if (frame.length === 0) continue;
-        listener?.(frame, node.index, round);
-        for (const neighbour of block.nodes[node.index].neighbours) nodes[neighbour].receive(frame);
-      }
-      for (const node of nodes) node.endRound();
-    }
-    const results = nodes.map((node) => node.result().outputs);
-    for (let slot = 0; slot < Math.min(block.snapshots, count - first); slot++) {
-      for (const result of results) outputs.push(result[slot]);
-    }
+/** What happens to a simulated network. Nodes are given by index, and `snapshot` counts batches. */
+export interface Conditions {
+  listener?: FrameListener;
+  /** Whether a frame reaches a neighbour; by default all do. */
+  delivers?(sender: number, receiver: number, round: number): boolean;
+  /** Whether a node is running. One that is not sends nothing, and comes back from reset. */
+  running?(node: number, snapshot: number): boolean;
+}
+
+/** All nodes together. It keeps its state between calls. */
+export class Network {
+  /** The number of the next batch. */
+  snapshot = 0;
+  /** The quality of each output of the last call. */
+  qualities: Quality[] = [];
+  private readonly block: RoundsBlock;
+  private readonly conditions: Conditions;
+  private nodes: (NetworkNode | undefined)[] = [];
+
+  constructor(block: RoundsBlock, conditions: Conditions = {}) {
+    this.block = block;
+    this.conditions = conditions;
   }
-  return outputs;
+
+  /**
+   * `readings` holds counts, snapshot by snapshot and in node order within each, with NaN where one is missing. So does
+   * the result, with NaN for a node that is not running. A last batch that is short is filled up with its last snapshot.
+   */
+  process(readings: ArrayLike<number>): number[] {
+    const { nodes: tables, snapshots, updates } = this.block;
+    const count = readings.length / tables.length;
+    if (!Number.isInteger(count)) throw new RangeError(`each snapshot has ${tables.length} readings`);
+    const outputs: number[] = [];
+    this.qualities = [];
+    for (let first = 0; first < count; first += snapshots) {
+      const rows = Array.from({ length: snapshots }, (_, slot) => Math.min(first + slot, count - 1) * tables.length);
+      this.nodes = tables.map((_, index) => {
+        if (this.conditions.running?.(index, this.snapshot) === false) return undefined;
+        const node = this.nodes[index] ?? new NetworkNode(this.block, index);
+        const own = rows.map((row) => readings[row + index]);
+        node.begin(this.snapshot, own);
+        return node;
+      });
+      for (let round = 0; round < updates.length - 1; round++) this.exchange(round);
+      const results = this.nodes.map((node) => node?.result());
+      for (let slot = 0; slot < Math.min(snapshots, count - first); slot++) {
+        tables.forEach(({ offsets: { length } }, index) => {
+          for (let at = slot * length; at < (slot + 1) * length; at++) {
+            outputs.push(results[index]?.outputs[at] ?? Number.NaN);
+            this.qualities.push(results[index]?.quality ?? 'pending');
+          }
+        });
+      }
+      this.snapshot = (this.snapshot + 1) >>> 0;
+    }
+    return outputs;
+  }
+
+  /** Frames are packed and checked only if somebody listens; the results are the same. */
+  private exchange(round: number): void {
+    const { block, nodes } = this;
+    const { listener, delivers } = this.conditions;
+    for (const node of nodes) {
+      if (!node || roundBits(block, block.nodes[node.index], round) === 0) continue;
+      const sent = listener ? node.frame() : node.messages();
+      if (sent instanceof Uint8Array) listener?.(sent, node.index, round);
+      for (const neighbour of block.nodes[node.index].neighbours) {
+        if (delivers && !delivers(node.index, neighbour, round)) continue;
+        if (sent instanceof Uint8Array) nodes[neighbour]?.receive(sent);
+        else nodes[neighbour]?.accept(block.nodes[neighbour].neighbours.indexOf(node.index), sent);
+      }
+    }
+    for (const node of nodes) node?.endRound();
+  }
 }

@@ -1,72 +1,165 @@
 /** The real-valued form of a computation in rounds, and the schemas of what a network plan stores. */
 import * as z from 'zod';
-import { type Graph, laplacian } from '../../math/graph.ts';
-import { affine, multiply, type SparseMatrix } from '../../math/sparse.ts';
+import type { Figure } from '../findings.ts';
 import { signalSchema } from '../signal.ts';
-import type { RoundsBlock } from './model.ts';
+import { type NodeTable, ROUND_BITS, type RoundsBlock } from './block-model.ts';
 
-export const MAX_ROUNDS = 200;
+export const MAX_ROUNDS = 2 ** ROUND_BITS - 1;
 export const MAX_MESSAGE_BITS = 24;
+export const REGISTER_BITS = 28;
+export const MAX_BATCH = 256;
+/** The longest that a network may take to forget, in snapshots. */
+export const MAX_MEMORY = 4000;
+
+/** An escaped code is this much wider, so its frame is always at least a byte longer. No code exceeds 30 bits. */
+export const ESCAPE_BITS = 8;
+export const MAX_CODE_BITS = 30;
 
 const index = z.number().int().min(0);
-const registerNames = z.array(z.string().regex(/^[a-z][a-z_]*$/)).min(1);
+
+const structure = {
+  registers: z.array(z.string().regex(/^[a-z][a-z0-9_]*$/)).min(1),
+  sends: z.array(index).min(1),
+  kept: z.array(index),
+  result: index,
+  echo: z.boolean(),
+};
+
+const table = <T>(entry: z.ZodType<T>) => z.array(z.array(z.array(entry).min(1)).min(1)).min(1);
+
+type Structure = Pick<RoundsBlock, 'registers' | 'sends' | 'kept' | 'result' | 'updates'> & {
+  bank?: { gains: number[][][] };
+};
+
+/** Where each kind of source starts in a row of gains, and the length of the row. */
+export function sourcesOf({ registers, sends }: Pick<Structure, 'registers' | 'sends'>) {
+  const [sums, words] = [registers.length, sends.length];
+  return { sums, sent: sums + words, weighted: sums + 2 * words, count: sums + 2 * words + 1 };
+}
+
+function holdsTogether(program: Structure): boolean {
+  const { registers, sends, kept, result, updates, bank } = program;
+  const shaped = (gains: number[][][], rows: number, columns: number): boolean =>
+    gains.length === updates.length &&
+    gains.every((t) => t.length === rows && t.every((row) => row.length === columns));
+  return (
+    [...sends, ...kept, result].every((register) => register < registers.length) &&
+    shaped(updates, registers.length, sourcesOf(program).count) &&
+    (!bank || shaped(bank.gains, bank.gains[0].length, bank.gains[0][0].length))
+  );
+}
 
 /** The fields mean what they do in RoundsBlock, with real gains. */
-export const programSchema = z.strictObject({
-  /** The shift matrix is S = 2 L / top - I. */
-  top: z.number().positive(),
-  registers: registerNames,
-  send: index,
-  result: index,
-  updates: z.array(z.array(z.array(z.number()))).min(1),
-  /** The output is this times the result register. It keeps the registers near the size of the input. */
-  scale: z.number().positive(),
-});
+export const programSchema = z
+  .strictObject({
+    /** The shift matrix is S = 2 L / top - I. */
+    top: z.number().positive(),
+    ...structure,
+    updates: table(z.number()),
+    /** The lags are counted around batches of `period` snapshots. */
+    bank: z.strictObject({ period: index.min(1), firstLag: index, gains: table(z.number()) }).optional(),
+    /** By node. */
+    factors: z.array(z.number()).optional(),
+    /** An output is this times its channel. It keeps the registers near the size of the input. */
+    scale: z.number().positive(),
+  })
+  .refine(holdsTogether, 'its tables do not fit together');
 
 export type RoundProgram = z.output<typeof programSchema>;
+
+/** The real-valued result that a design is measured against. */
+export const idealSchema = z.union([
+  z.strictObject({
+    /** One per channel: formulas in lambda and, for a program with a period, in omega. */
+    responses: z.array(z.strictObject({ real: z.string(), imaginary: z.string().optional() })).min(1),
+  }),
+  /** A program in doubles, with exact messages; by default the design's own. */
+  z.strictObject({ program: programSchema.optional() }),
+]);
+
+export type IdealSpec = z.output<typeof idealSchema>;
 
 export const budgetSchema = z.strictObject({
   bits: z.number().nonnegative().describe('Payload bits per node per snapshot, summed over the rounds'),
   cost: z.enum(['broadcast', 'unicast']).default('broadcast').describe('unicast weighs each node by its degree'),
+  overhead: z.number().nonnegative().optional().describe('Further bits that each frame takes out of the budget'),
 });
 
 export type Budget = z.output<typeof budgetSchema>;
 
+export interface Calibration {
+  /** Physical readings, snapshot by snapshot. */
+  readings: readonly number[];
+  /** A quantizer spans this many times the largest value that the readings give its message. */
+  margin: number;
+}
+
 /** What a distributed method hands to the planner. */
 export interface NetworkDesign {
-  /** The ideal is this function of the Laplacian, as a formula in lambda. */
-  response: string;
+  /** What each node learns, to follow "Each node learns". */
+  summary: string;
+  ideal: IdealSpec;
   /** The orders to choose among, lowest first, and the program for each. */
   orders: number[];
   program(order: number): RoundProgram;
-  /** A message's quantizer spans its proven range, or just the input's range, clipping what lies beyond. */
-  span: 'proven' | 'input';
+  figures?(order: number): Figure[];
+  /** A name for each channel of a bank; and by node, the channels that it reports, if not all. */
+  channels?: string[];
+  reports?: number[][];
+  /** The channels add up to the reading. */
+  additive?: boolean;
+  /** Later rounds undo the errors of earlier ones, at the price of wider messages. */
+  corrects?: boolean;
+  /** A node without a reading takes its last output for one. */
+  fills?: boolean;
+  /** What a quantizer spans: its message's proven range; the input's range, clipping the rest; or what a recording needs. */
+  span: 'proven' | 'input' | Calibration;
   allocation: 'optimal' | 'uniform';
   budget?: Budget;
 }
 
 const shift = z.number().int().min(0).max(62);
 
+function tablesFit(block: RoundsBlock): boolean {
+  const { nodes, updates, sends, bank, snapshots, output } = block;
+  const channelCount = bank?.gains[0].length ?? 1;
+  const fits = ({ neighbours, weights, bits, halves, channels, offsets, factor }: NodeTable, n: number): boolean =>
+    weights.length === neighbours.length &&
+    neighbours.every((neighbour) => nodes[neighbour]?.neighbours.includes(n)) &&
+    [bits.length, halves.length].every((length) => length === (updates.length - 1) * sends.length) &&
+    bits.every((width, at) => width === 0 || (halves[at] > 0 && width + block.escape <= MAX_CODE_BITS)) &&
+    offsets.length === (channels?.length ?? channelCount) &&
+    (channels ?? []).every((channel, at, all) => channel < channelCount && channel > (all[at - 1] ?? -1)) &&
+    (channels === undefined) === (nodes[0].channels === undefined) &&
+    (factor === undefined) === (nodes[0].factor === undefined);
+  return (
+    holdsTogether(block) &&
+    nodes.every(fits) &&
+    nodes.reduce((total, node) => total + node.offsets.length, 0) === output.width &&
+    (!bank || Math.max(bank.firstLag + 1, bank.gains[0][0].length) <= snapshots) &&
+    (snapshots === 1 || (block.kept.length === 0 && !block.fill))
+  );
+}
+
 export const roundsBlockSchema: z.ZodType<RoundsBlock> = z
   .strictObject({
     input: signalSchema,
     output: signalSchema,
-    snapshots: z.number().int().min(1).max(64),
+    snapshots: index.min(1).max(MAX_BATCH),
     tag: index.max(0xffff),
     centre: z.int32(),
     fraction: z.number().int().min(-62).max(30),
-    registers: registerNames,
-    registerBits: z.number().int().min(2).max(28),
-    send: index,
-    result: index,
-    updates: z
-      .array(z.array(z.array(z.int32())))
-      .min(1)
-      .max(MAX_ROUNDS + 1),
+    ...structure,
+    registerBits: z.literal(REGISTER_BITS),
+    escape: z.literal([0, ESCAPE_BITS]),
+    memory: index.max(MAX_MEMORY),
+    updates: table(z.int32()).max(MAX_ROUNDS + 1),
     gainShift: shift,
     weightShift: shift,
+    bank: z.strictObject({ firstLag: index, gains: table(z.int32()), shift }).optional(),
     outputGain: z.int32(),
     outputShift: shift,
+    fill: z.strictObject({ gain: z.int32(), shift }).optional(),
     nodes: z
       .array(
         z.strictObject({
@@ -76,39 +169,11 @@ export const roundsBlockSchema: z.ZodType<RoundsBlock> = z
           weights: z.array(z.int32()),
           bits: z.array(index.max(MAX_MESSAGE_BITS)),
           halves: z.array(index.max(2 ** 27 - 1)),
-          offset: z.number().refine(Number.isInteger),
+          channels: z.array(index).optional(),
+          offsets: z.array(z.number().refine(Number.isInteger)),
+          factor: z.int32().optional(),
         }),
       )
       .min(1),
   })
-  .refine(({ registers, send, result, updates, nodes }) => {
-    const size = registers.length;
-    const square = updates.every((rows) => rows.length === size && rows.every((row) => row.length === size + 1));
-    const fits = ({ neighbours, weights, bits, halves }: RoundsBlock['nodes'][number]): boolean =>
-      weights.length === neighbours.length &&
-      neighbours.every((neighbour) => neighbour < nodes.length) &&
-      [bits.length, halves.length].every((length) => length === updates.length - 1) &&
-      bits.every((width, round) => width === 0 || halves[round] > 0);
-    return send < size && result < size && square && nodes.every(fits);
-  }, 'its tables do not fit together');
-
-/** A program with its matrix: the linear part of a network, real-valued or as rounded. */
-export interface LinearNetwork extends Pick<RoundProgram, 'send' | 'result' | 'updates' | 'scale'> {
-  shift: SparseMatrix;
-}
-
-export function realNetwork(graph: Graph, program: RoundProgram): LinearNetwork {
-  return { ...program, shift: affine(laplacian(graph), 2 / program.top, -1) };
-}
-
-/** The outputs for one snapshot, with exact messages. */
-export function applyNetwork({ shift, updates, send, result, scale }: LinearNetwork, x: Float64Array): Float64Array {
-  let registers = updates[0].map((_, register) => (register === 0 ? x : new Float64Array(x.length)));
-  for (const update of updates) {
-    const sources = [...registers, multiply(shift, registers[send])];
-    registers = update.map((gains) =>
-      x.map((_, n) => gains.reduce((total, gain, i) => total + gain * sources[i][n], 0)),
-    );
-  }
-  return registers[result].map((value) => scale * value);
-}
+  .refine(tablesFit, 'its tables do not fit together');

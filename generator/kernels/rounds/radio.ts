@@ -1,6 +1,6 @@
 /** What a network's messages cost. */
-import { maxOf, sum } from '../../math/numbers.ts';
-import { frameLength, type RoundsBlock } from './model.ts';
+import { maxOf, sum, times } from '../../math/numbers.ts';
+import { frameLength, type NodeTable, type RoundsBlock, roundBits } from './block-model.ts';
 import type { Budget } from './program.ts';
 
 /** Each node's share of the average that a budget limits. The shares add up to 1, unless there is no link at all. */
@@ -9,12 +9,23 @@ export function nodeShares(degrees: readonly number[], cost: Budget['cost']): nu
   return degrees.map((degree) => (cost === 'unicast' ? degree / Math.max(1, total) : 1 / degrees.length));
 }
 
+export function sharesOf({ nodes }: RoundsBlock, cost: Budget['cost']): number[] {
+  return nodeShares(
+    nodes.map((node) => node.neighbours.length),
+    cost,
+  );
+}
+
 export interface RadioCost {
   cost: Budget['cost'];
   /** Per node and snapshot, as `budget.bits` counts them. */
   payloadBits: number;
+  /** The same if every frame escapes, which only calibrated ranges allow. */
+  worstPayloadBits: number;
   /** The same average with headers, padding and checks. */
   totalBits: number;
+  /** The same average of the frames sent. */
+  frames: number;
   rounds: number;
   /** The longest frame. */
   frameBytes: number;
@@ -24,26 +35,30 @@ export interface RadioCost {
   bitsPerRound: number[];
 }
 
+function payloads(block: RoundsBlock, node: NodeTable, extra = 0): number[] {
+  return times(block.updates.length - 1, (round) => roundBits(block, node, round, extra));
+}
+
 export function longestFrame(block: RoundsBlock): number {
-  return frameLength(block, Math.max(0, maxOf(block.nodes.map((node) => maxOf(node.bits)))));
+  return frameLength(block, Math.max(0, maxOf(block.nodes.map((node) => maxOf(payloads(block, node, block.escape))))));
 }
 
 export function radioCost(block: RoundsBlock, cost: Budget['cost']): RadioCost {
   const { nodes, snapshots } = block;
-  const shares = nodeShares(
-    nodes.map((node) => node.neighbours.length),
-    cost,
-  );
-  const average = (of: (bits: number[]) => number): number =>
-    Number(sum(nodes.map((node, n) => shares[n] * of(node.bits))).toPrecision(11));
+  const shares = sharesOf(block, cost);
+  const average = (of: (node: NodeTable) => number): number =>
+    Number(sum(nodes.map((node, n) => shares[n] * of(node))).toPrecision(11));
+  const rounds = block.updates.length - 1;
   return {
     cost,
-    payloadBits: average(sum),
-    totalBits: average((bits) => (8 * sum(bits.map((width) => frameLength(block, width)))) / snapshots),
-    rounds: block.updates.length - 1,
+    payloadBits: average((node) => sum(node.bits)),
+    worstPayloadBits: average((node) => sum(payloads(block, node, block.escape))),
+    totalBits: average((node) => (8 * sum(payloads(block, node).map((bits) => frameLength(block, bits)))) / snapshots),
+    frames: average((node) => payloads(block, node).filter(Boolean).length / snapshots),
+    rounds,
     frameBytes: longestFrame(block),
     snapshotsPerFrame: snapshots,
     bitsPerNode: nodes.map((node) => sum(node.bits)),
-    bitsPerRound: nodes[0].bits.map((_, round) => average((bits) => bits[round])),
+    bitsPerRound: times(rounds, (round) => average((node) => roundBits(block, node, round))),
   };
 }

@@ -1,108 +1,217 @@
 /**
- * Walks a network backwards from one register of one node, to find how it depends on every reading, message and
- * rounding. The walk spreads one hop per round, so its cost follows the neighbourhood and not the network.
+ * Walks a network backwards from one value of one node, to find how it depends on every reading, message and rounding.
+ * The walk spreads one hop per round, so its cost follows the neighbourhood and not the network.
  */
+import { OptionError } from '../../errors.ts';
 import { times } from '../../math/numbers.ts';
 import { Neighbourhood } from '../../math/sparse.ts';
-import type { LinearNetwork } from './program.ts';
+import { channelCount, type LinearNetwork, periodOf } from './linear.ts';
+import { MAX_MEMORY, REGISTER_BITS, sourcesOf } from './program.ts';
 
-/** weights[place] belongs to node nodes[place], for places below `count`. Valid until the walk goes on. */
-export interface LocalWeights {
-  nodes: Int32Array;
-  weights: Float64Array;
-  count: number;
-}
+/** weights[place] belongs to node nodes[place], for places below `count`, and the rest are zero. */
+export class LocalWeights {
+  readonly nodes: Int32Array;
+  readonly weights: Float64Array;
+  count = 0;
 
-export interface WalkResult extends LocalWeights {
-  /** The 1-norm and the squared 2-norm of the weights on all roundings of registers and sums. */
-  roundingGain: number;
-  roundingPower: number;
-}
-
-export function normOf({ weights, count }: LocalWeights): number {
-  let total = 0;
-  for (let place = 0; place < count; place++) total += Math.abs(weights[place]);
-  return total;
-}
-
-export function powerOf({ weights, count }: LocalWeights): number {
-  let total = 0;
-  for (let place = 0; place < count; place++) total += weights[place] ** 2;
-  return total;
-}
-
-/** The largest that the weighted sum can be when each node's value is within its entry of `limits`. */
-export function worstSum({ nodes, weights, count }: LocalWeights, limits: Float64Array): number {
-  let total = 0;
-  for (let place = 0; place < count; place++) total += Math.abs(weights[place]) * limits[nodes[place]];
-  return total;
-}
-
-export class RoundWalker {
-  private readonly network: LinearNetwork;
-  private readonly around: Neighbourhood;
-  /** Weights on each register, and last on the sum, after and before an update. */
-  private after: Float64Array[];
-  private before: Float64Array[];
-  private readonly heard: Float64Array;
-  /** Whether update t rounds when it sets each register. */
-  private readonly rounds: boolean[][];
-
-  constructor(network: LinearNetwork) {
-    const vectors = (): Float64Array[] =>
-      times(network.updates[0].length + 1, () => new Float64Array(network.shift.size));
-    this.network = network;
-    this.around = new Neighbourhood(network.shift);
-    this.after = vectors();
-    this.before = vectors();
-    this.heard = new Float64Array(network.shift.size);
-    this.rounds = network.updates.map((rows) => rows.map((gains) => !gains.every(Number.isInteger)));
+  constructor(nodes: Int32Array) {
+    this.nodes = nodes;
+    this.weights = new Float64Array(nodes.length);
   }
 
-  /**
-   * Walks back from a register as update `last` leaves it. `onMessages` sees the weights on the quantization errors of
-   * each earlier round, latest first; the result holds the weights on the readings.
-   */
-  walk(
-    node: number,
-    register: number,
-    last: number,
-    onMessages?: (round: number, at: LocalWeights) => void,
-  ): WalkResult {
-    const { around, heard } = this;
-    const { shift, updates, send } = this.network;
-    const { nodes } = around;
-    const sum = updates[0].length;
-    let [roundingGain, roundingPower, count] = [0, 0, 1];
-    const addRounding = (weights: Float64Array): void => {
-      roundingGain += normOf({ nodes, weights, count });
-      roundingPower += powerOf({ nodes, weights, count });
-    };
-    around.centre(node);
-    for (let each = 0; each < sum; each++) this.after[each][0] = Number(each === register);
+  add(gain: number, { weights: source, count }: Pick<LocalWeights, 'weights' | 'count'>): void {
+    const { weights } = this;
+    const shared = Math.min(count, this.count);
+    for (let place = 0; place < shared; place++) weights[place] += gain * source[place];
+    for (let place = shared; place < count; place++) weights[place] = gain * source[place];
+    if (count > this.count) this.count = count;
+  }
 
-    for (let t = last, hops = 0; ; t--, hops++) {
-      const { after, before } = this;
-      const reach = t === 0 ? count : around.reach(hops + 1);
-      for (const weights of before) weights.fill(0, 0, reach);
-      updates[t].forEach((gains, to) => {
-        const weights = after[to];
-        if (this.rounds[t][to]) addRounding(weights);
-        gains.forEach((gain, from) => {
-          const target = before[from];
-          if (gain !== 0) for (let place = 0; place < count; place++) target[place] += gain * weights[place];
-        });
-      });
-      if (t === 0) return { nodes, weights: before[0], count, roundingGain, roundingPower };
+  norm(): number {
+    let total = 0;
+    for (let place = 0; place < this.count; place++) total += Math.abs(this.weights[place]);
+    return total;
+  }
 
-      const [onSum, onSent] = [before[sum], before[send]];
-      addRounding(onSum);
-      around.spread(shift, onSum, hops, heard);
-      count = reach;
-      for (let place = 0; place < count; place++)
-        onSent[place] += heard[place] + onSum[place] * shift.diagonal[nodes[place]];
-      onMessages?.(t - 1, { nodes, weights: heard, count });
-      [this.after, this.before] = [before, after];
+  power(): number {
+    let total = 0;
+    for (let place = 0; place < this.count; place++) total += this.weights[place] * this.weights[place];
+    return total;
+  }
+
+  /** The largest that the weighted sum can be when each node's value is within its entry of `limits`. */
+  worst(limits: Float64Array): number {
+    const { nodes, weights } = this;
+    let total = 0;
+    for (let place = 0; place < this.count; place++) total += Math.abs(weights[place]) * limits[nodes[place]];
+    return total;
+  }
+}
+
+/** A value to walk back from: the sum of gains[t] times a register as update t leaves it, `lag` snapshots ago. */
+export interface Probe {
+  register: number;
+  gains: readonly number[];
+  lag: number;
+}
+
+export function registerProbe(register: number, update: number): Probe {
+  return { register, gains: times(update + 1, (t) => Number(t === update)), lag: 0 };
+}
+
+export function messageProbe({ sends }: LinearNetwork, message: number): Probe {
+  return registerProbe(sends[message % sends.length], Math.floor(message / sends.length));
+}
+
+/** The independent parts of a channel, before the network's scale: one for each snapshot of the batch that it draws on. */
+function channelProbes(network: LinearNetwork, channel: number): Probe[] {
+  const { result, updates, bank } = network;
+  if (!bank) return [registerProbe(result, updates.length - 1)];
+  return bank.gains[0][channel].map((_, tap) => ({
+    register: result,
+    gains: bank.gains.map((channels) => channels[channel][tap]),
+    lag: (bank.firstLag + tap) % periodOf(network),
+  }));
+}
+
+/** The weights are valid only during the call. */
+export interface Visitor {
+  /** The weights on the quantization errors of one message of every node, latest first. */
+  message?(message: number, at: LocalWeights): void;
+  /** The weights on the readings of `lag` snapshots ago. */
+  readings?(lag: number, at: LocalWeights): void;
+}
+
+export interface Walked {
+  /** The 1-norm of the weights on all readings. */
+  signal: number;
+  /** The 1-norm of the weights on all roundings, with what the walk left out counted as so many more of them. */
+  rounding: number;
+  /** The 1-norm of the weights on the state where the walk stopped, and how many snapshots ago that was. */
+  tail: number;
+  age: number;
+}
+
+/** A walk ends where the oldest state weighs this little: even at its limit it is then worth two register counts. */
+const FORGOTTEN = 2 ** (2 - REGISTER_BITS);
+
+const ONE = { weights: Float64Array.of(1), count: 1 };
+
+export class RoundWalker {
+  readonly around: Neighbourhood;
+  readonly network: LinearNetwork;
+  private readonly forgotten: number;
+  private readonly at: ReturnType<typeof sourcesOf>;
+  /** Weights on each source, after and before an update. */
+  private after: LocalWeights[];
+  private before: LocalWeights[];
+  private readonly heard: LocalWeights;
+  private readonly channels: Probe[][];
+  /** For each update and register: the sources that it draws on, and whether it rounds. */
+  private readonly rows: { sources: number[]; rounds: boolean }[][];
+
+  constructor(network: LinearNetwork, forgotten = FORGOTTEN) {
+    this.network = network;
+    this.forgotten = forgotten;
+    this.at = sourcesOf(network);
+    this.around = new Neighbourhood(network.shift);
+    const vector = (): LocalWeights => new LocalWeights(this.around.nodes);
+    this.after = times(this.at.count, vector);
+    this.before = times(this.at.count, vector);
+    this.heard = vector();
+    this.channels = times(channelCount(network), (channel) => channelProbes(network, channel));
+    this.rows = network.updates.map((update) =>
+      update.map((gains) => ({
+        sources: [...gains.keys()].filter((from) => gains[from] !== 0),
+        rounds: !gains.every(Number.isInteger),
+      })),
+    );
+  }
+
+  walk(node: number, { register, gains, lag }: Probe, visitor: Visitor = {}): Walked {
+    const { updates, kept } = this.network;
+    const walked = { signal: 0, rounding: 0, tail: 0, age: 0 };
+    this.around.centre(node);
+    for (const weights of this.after) weights.count = 0;
+    for (let t = gains.length - 1; ; t--) {
+      if (walked.age === 0 && gains[t] !== 0) this.after[register].add(gains[t], ONE);
+      walked.rounding += this.undoUpdate(t);
+      if (t > 0) {
+        walked.rounding += this.undoRound(t - 1, visitor);
+        continue;
+      }
+      const { after } = this;
+      walked.signal += after[0].norm();
+      visitor.readings?.(lag + walked.age, after[0]);
+      walked.tail = 0;
+      for (const each of kept) walked.tail += after[each].norm();
+      if (walked.tail <= this.forgotten) break;
+      if (++walked.age >= MAX_MEMORY || walked.tail > 1e9) {
+        throw new OptionError(
+          ['stages', 0],
+          `as rounded, the recursion does not settle within ${MAX_MEMORY} snapshots`,
+        );
+      }
+      for (let each = 0; each < after.length; each++) if (!kept.includes(each)) after[each].count = 0;
+      t = updates.length;
     }
+    walked.rounding += walked.tail * 2 ** REGISTER_BITS;
+    return walked;
+  }
+
+  /** All parts of a channel together. */
+  walkChannel(node: number, channel: number, visitor?: Visitor): Walked {
+    // A bank rounds each channel once, at the end.
+    const total = { signal: 0, rounding: this.network.bank ? 1 : 0, tail: 0, age: 0 };
+    for (const probe of this.channels[channel]) {
+      const { signal, rounding, tail, age } = this.walk(node, probe, visitor);
+      total.signal += signal;
+      total.rounding += rounding;
+      total.tail += tail;
+      total.age = Math.max(total.age, age);
+    }
+    return total;
+  }
+
+  /** Moves the weights from the registers to their sources. Returns the 1-norm of those on the update's roundings. */
+  private undoUpdate(t: number): number {
+    const { after, before } = this;
+    const rows = this.rows[t];
+    let rounding = 0;
+    for (const weights of before) weights.count = 0;
+    for (let to = 0; to < rows.length; to++) {
+      if (after[to].count === 0) continue;
+      const gains = this.network.updates[t][to];
+      if (rows[to].rounds) rounding += after[to].norm();
+      for (const from of rows[to].sources) before[from].add(gains[from], after[to]);
+    }
+    this.after = before;
+    this.before = after;
+    return rounding;
+  }
+
+  /** Moves the weights from a round's sums to the registers that were sent. Returns the 1-norm of those on roundings. */
+  private undoRound(round: number, visitor: Visitor): number {
+    const { after, heard, at, around } = this;
+    const { sends, echo, factors } = this.network;
+    const weighted = after[at.weighted];
+    let rounding = weighted.norm();
+    if (factors) {
+      for (let place = 0; place < weighted.count; place++) weighted.weights[place] *= factors[around.nodes[place]];
+      after[at.sums].add(1, weighted);
+      after[at.sent].add(1, weighted);
+    }
+    for (let word = 0; word < sends.length; word++) {
+      const onSum = after[at.sums + word];
+      const onOwn = after[at.sent + word];
+      rounding += onSum.norm();
+      heard.count = around.spread(onSum.weights, onSum.count, heard.weights);
+      if (!echo) visitor.message?.(round * sends.length + word, heard);
+      around.addDiagonal(onSum.weights, onSum.count, heard.weights);
+      heard.add(1, onOwn);
+      if (echo) visitor.message?.(round * sends.length + word, heard);
+      after[sends[word]].add(1, heard);
+    }
+    return rounding;
   }
 }

@@ -1,123 +1,153 @@
 /**
  * A distributed graph filter under a radio budget (Nobre and Frossard): each node learns its entry of g(L)x from a few
- * rounds of short messages. This module fits the polynomials; the planner chooses the order and the bits.
+ * rounds of short messages. This module writes the programs; the planner chooses the order and the bits.
  */
 import * as z from 'zod';
 import { OptionError, under } from '../../errors.ts';
-import { budgetSchema, MAX_ROUNDS, type RoundProgram } from '../../kernels/rounds/program.ts';
-import { chebyshevSeries, chebyshevToPowers, chebyshevValue } from '../../math/chebyshev.ts';
-import { compileFormula, type Formula, findSingularity } from '../../math/formula.ts';
+import type { RoundProgram } from '../../kernels/rounds/program.ts';
+import { chebyshevSeries, chebyshevToPowers } from '../../math/chebyshev.ts';
 import { spectrumBound, spectrumEstimate } from '../../math/graph.ts';
-import { brief, floorLog2, maxAbs, times } from '../../math/numbers.ts';
-import { wholeNumber } from '../../spec/fields.ts';
+import { maxAbs } from '../../math/numbers.ts';
 import type { NetworkMethod } from '../method.ts';
+import { clenshaw, type Form, mix, ProgramBuilder, scaleFor } from './builder.ts';
+import {
+  compileResponse,
+  formulaOf,
+  onShift,
+  ordersUpTo,
+  radioOf,
+  radioOptions,
+  responseSchema,
+  roundCount,
+  spectrumOption,
+  topOf,
+} from './options.ts';
+import { fitPolynomials } from './polynomial.ts';
 
 const PAPER_ORDER = 17;
 /** Powers of S lose about a bit of accuracy per order. */
 const MAX_PAPER_ORDER = 30;
-const MAX_SEARCHED_ORDER = 48;
-
-const positive = z.number().positive();
-
-const responseSchema = z.union([
-  z.string(),
-  z.number(),
-  z.strictObject({ tikhonov: positive.describe('1 / (1 + gamma lambda)') }),
-  z.strictObject({ heat: positive.describe('exp(-tau lambda)') }),
-  z.strictObject({ lowpass: positive.describe('The lambda where the gain is one half'), width: positive.optional() }),
-]);
+const MAX_POLES = 4;
+const DEFAULT_CARRY = 0.75;
 
 const options = z.strictObject({
-  response: responseSchema.describe('A formula in lambda, or tikhonov, heat or lowpass'),
-  budget: budgetSchema.optional(),
-  schedule: z.enum(['clenshaw', 'paper']).default('clenshaw'),
-  allocation: z.enum(['optimal', 'uniform']).default('optimal'),
-  order: wholeNumber(0, MAX_ROUNDS).optional().describe('The number of rounds; by default chosen with the bits'),
+  response: responseSchema,
+  ...radioOptions,
+  schedule: z.enum(['clenshaw', 'corrections', 'paper']).default('clenshaw'),
+  order: roundCount.optional().describe('The number of rounds; by default chosen with the bits'),
+  changes: z
+    .union([z.boolean(), z.number().gt(0).max(0.99)])
+    .optional()
+    .describe('Filter only what is new: the reading less this share of the last one'),
+  ...spectrumOption,
 });
 
-type Response = z.output<typeof responseSchema>;
+/** A way to filter one register into another, in units of `scale`. */
+interface Schedule {
+  scale: number;
+  sends?: string[];
+  echo?: boolean;
+  result: string;
+  write(builder: ProgramBuilder, input: string, order: number): Form;
+}
 
-const NAMED_DEFAULTS = new Map<Response, Response>([
-  ['tikhonov', { tikhonov: 1 }],
-  ['heat', { heat: 1 }],
-  ['lowpass', { lowpass: 0.5 }],
-  ['low-pass', { lowpass: 0.5 }],
-]);
+type Shifted = (s: number) => number;
 
-function formulaOf(given: Response): string {
-  const response = NAMED_DEFAULTS.get(given) ?? given;
-  if (typeof response !== 'object') return String(response);
-  if ('tikhonov' in response) return `1 / (1 + ${response.tikhonov} * lambda)`;
-  if ('heat' in response) return `exp(-${response.heat} * lambda)`;
-  // A smooth step that falls from 0.98 to 0.02 over `width`, scaled to pass lambda = 0 unchanged.
-  const { lowpass, width = lowpass } = response;
-  return `(1 - tanh(4 * (lambda - ${lowpass}) / ${width})) / (1 + tanh(4 * ${lowpass} / ${width}))`;
+function clenshawSchedule(response: Shifted, highest: number): Schedule {
+  const { scale, series } = fitPolynomials(response, highest);
+  return { scale, result: 'message', write: (builder, input, order) => clenshaw(builder, { [input]: series(order) }) };
+}
+
+/** The messages are x, S x, S² x and so on, and each node adds them up with weights. */
+function paperSchedule(response: Shifted, order: number): Schedule {
+  // Interpolating at the Chebyshev nodes keeps the weights of the powers of S a little smaller than cutting the series.
+  const fit = chebyshevSeries(response, order, order + 1);
+  const scale = scaleFor(Math.max(maxAbs(fit), Math.abs(response(-1))));
+  const [first, ...rest] = chebyshevToPowers(fit).map((weight) => weight / scale);
+  const write = (builder: ProgramBuilder, input: string): Form => {
+    builder.set('message', builder.get(input));
+    builder.set('total', mix([first, builder.get(input)]));
+    for (const weight of rest) {
+      const [power] = builder.exchange().sums;
+      builder.set('message', power);
+      builder.set('total', mix([1, builder.get('total')], [weight, power]));
+    }
+    return builder.get('total');
+  };
+  return { scale, result: 'total', write };
+}
+
+async function correctionSchedule(response: Shifted): Promise<Schedule> {
+  const [{ evenGrid, exactFractions }, { corrections, correctionWords }] = await Promise.all([
+    import('../../math/rational.ts'),
+    import('./corrections.ts'),
+  ]);
+  const scale = scaleFor(maxAbs(evenGrid(65).map(response)));
+  const fractions = exactFractions((m) => response(-m) / scale, MAX_POLES);
+  if (!fractions) {
+    const rational = `a ratio of polynomials with 1 to ${MAX_POLES} distinct poles and no more zeros, such as tikhonov`;
+    throw new OptionError('schedule', `corrections needs a response that is ${rational}`);
+  }
+  const sends = correctionWords(fractions);
+  const write: Schedule['write'] = (builder, input, order) => corrections(builder, input, fractions, order);
+  return { scale, sends, echo: true, result: sends[0].replace('message', 'estimate'), write };
 }
 
 /**
- * Sensor fields are mostly their common level, so this is the closest polynomial, in the Chebyshev norm, among those
- * that have exactly the wanted gain at lambda = 0.
+ * With a carry c, the network filters x - c x', where x' is the last reading, and each node adds c times its last
+ * result. That is the same filter, but on a slow field the messages are smaller, and errors fade as c^n.
  */
-function pinnedAtZero(series: readonly number[], gain: number): number[] {
-  const miss = (gain - chebyshevValue(series, -1)) / (2 * series.length - 1);
-  return series.map((coefficient, k) => coefficient + (k === 0 ? 1 : 2) * (-1) ** k * miss);
-}
-
-type Recurrence = Pick<RoundProgram, 'registers' | 'send' | 'result' | 'updates'>;
-
-const KEEP_READING = [1, 0, 0, 0];
-
-/** b[k] = c[k] x + 2 S b[k+1] - b[k+2], from the top order down; the last step has S for 2 S. */
-export function clenshaw(series: readonly number[]): Recurrence {
-  const updates = series.toReversed().map((coefficient, t) => {
-    if (t === 0) return [KEEP_READING, [coefficient, 0, 0, 0], [0, 0, 0, 0]];
-    return [KEEP_READING, [coefficient, 0, -1, t === series.length - 1 ? 1 : 2], [0, 1, 0, 0]];
-  });
-  return { registers: ['reading', 'message', 'previous'], send: 1, result: 1, updates };
-}
-
-/** The paper's schedule: the messages are x, S x, S² x and so on, and each node adds them up with weights. */
-function powerSeries(series: readonly number[]): Recurrence {
-  const updates = chebyshevToPowers(series).map((weight, t) =>
-    t === 0 ? [KEEP_READING, KEEP_READING, [weight, 0, 0, 0]] : [KEEP_READING, [0, 0, 0, 1], [0, 0, 1, weight]],
-  );
-  return { registers: ['reading', 'message', 'total'], send: 1, result: 2, updates };
-}
-
-/** The formula, checked to be finite wherever an eigenvalue could lie. */
-export async function compileResponse(text: string, bound: number): Promise<Formula> {
-  const response = await compileFormula(text, ['lambda']);
-  const place = findSingularity(response, 0, bound);
-  if (place === undefined) return response;
-  throw new OptionError(
-    [],
-    `is not finite at lambda = ${brief(place)}; the spectrum can reach from 0 to ${brief(bound)}`,
-  );
+function programOf(
+  { scale, sends, echo, result, write }: Schedule,
+  order: number,
+  top: number,
+  carry: number,
+): RoundProgram {
+  const builder = new ProgramBuilder(sends);
+  if (carry === 0) {
+    builder.set(result, write(builder, 'reading', order));
+    return { top, scale, ...builder.finish(result, { echo }) };
+  }
+  const reading = builder.get('reading');
+  builder.set('reading', mix([1, reading], [-carry, builder.get('last_reading')]));
+  builder.set('last_reading', reading);
+  const change = write(builder, 'reading', order);
+  builder.set('level', mix([carry, builder.get('level')], [1, change]));
+  return { top, scale, ...builder.finish('level', { echo, kept: ['last_reading', 'level'] }) };
 }
 
 export const method: NetworkMethod<z.output<typeof options>> = {
   kind: 'network',
   options,
-  async design({ response: given, budget, schedule, allocation, order }, context) {
+  async design(given, context) {
+    const { schedule: name, changes = false, calibrate } = given;
     const graph = context.graph();
-    const paper = schedule === 'paper';
-    if (paper && order !== undefined && order > MAX_PAPER_ORDER) {
+    const paper = name === 'paper';
+    const orders = ordersUpTo(given.order ?? (paper ? PAPER_ORDER : undefined), graph);
+    const highest = orders[orders.length - 1];
+    if (paper && highest > MAX_PAPER_ORDER) {
       throw new OptionError('order', `the paper's schedule is ill-conditioned above order ${MAX_PAPER_ORDER}`);
     }
-    const formula = formulaOf(given);
-    const response = await under(['response'], () => compileResponse(formula, spectrumBound(graph)));
-    const top = paper ? spectrumBound(graph) : spectrumEstimate(graph);
-    const fixed = order ?? (paper ? PAPER_ORDER : graph.edges.length === 0 ? 0 : undefined);
-    const highest = fixed ?? MAX_SEARCHED_ORDER;
-    // Interpolating at the Chebyshev nodes keeps the weights of the powers of S a little smaller than cutting the series.
-    const fit = chebyshevSeries((s) => response(((s + 1) * top) / 2), highest, paper ? highest + 1 : undefined);
-    const scale = 2 ** floorLog2(Math.max(maxAbs(fit), Math.abs(response(0))) || 1);
+    if (paper && calibrate) throw new OptionError('calibrate', "the paper's quantizers always span the input range");
+    if (changes && !calibrate)
+      throw new OptionError('changes', 'saves bits only with calibrate, since any change can occur');
 
-    const program = (degree: number): RoundProgram => {
-      const series = fit.slice(0, degree + 1).map((coefficient) => coefficient / scale);
-      return { top, scale, ...(paper ? powerSeries(series) : clenshaw(pinnedAtZero(series, response(0) / scale))) };
+    const formula = formulaOf(given.response);
+    const top = topOf(graph, given['lambda-max'], paper ? spectrumBound : spectrumEstimate);
+    const response = onShift(await under(['response'], () => compileResponse(formula, graph)), top);
+    const schedule = await { paper: paperSchedule, clenshaw: clenshawSchedule, corrections: correctionSchedule }[name](
+      response,
+      highest,
+    );
+    const carry = changes === true ? DEFAULT_CARRY : Number(changes);
+    return {
+      summary: `its entry of g(L) x, where g(lambda) = ${formula}`,
+      ideal: { responses: [{ real: formula }] },
+      orders,
+      program: (order) => programOf(schedule, order, top, carry),
+      corrects: name === 'corrections',
+      ...radioOf(given, context),
+      ...(paper && { span: 'input' as const }),
     };
-    const orders = fixed === undefined ? times(MAX_SEARCHED_ORDER + 1, (degree) => degree) : [fixed];
-    return { response: formula, orders, program, span: paper ? 'input' : 'proven', allocation, budget };
   },
 };

@@ -1,0 +1,151 @@
+/**
+ * One pass of walks that tells the allocator all it needs: how large each message gets, how much earlier errors add to
+ * that, and how much its error counts. What is predicted from a survey guides the choice of bits and proves nothing.
+ */
+import { maxOf, sum, times } from '../../math/numbers.ts';
+import { isLinked, messageWeights, outputsOf, type PerMessage, perMessage, type Scales } from './bounds.ts';
+import { filterRecording, type LinearNetwork, periodOf, simulator } from './linear.ts';
+import { type Calibration, ESCAPE_BITS, type NetworkDesign } from './program.ts';
+import { messageProbe, RoundWalker } from './walk.ts';
+
+export interface AllocationTask extends Pick<NetworkDesign, 'span' | 'allocation' | 'corrects'> {
+  network: LinearNetwork;
+  scales: Scales;
+  /** The middle of the input range, in physical units. */
+  centre: number;
+  /** What one bit sent by each node adds to the budgeted average; zero for a node that nobody hears. */
+  shares: readonly number[];
+  /** What a frame costs besides its payload, in bits per snapshot. */
+  overhead: number;
+}
+
+export interface Survey {
+  task: AllocationTask;
+  /** The nodes that were surveyed, and their shares, scaled up to stand for all. Other lists follow this order. */
+  nodes: readonly number[];
+  shares: readonly number[];
+  /** What each message's quantizer would have to span if no message had an error. */
+  needs: PerMessage;
+  /** The proven part of the same, which differs only where ranges are calibrated. */
+  clean: PerMessage;
+  /** gains[message][other]: the 1-norm of a message's weights on the errors of another, if it has any. */
+  gains: (Float32Array | undefined)[][];
+  /** The fewest bits of each message that keep a recursion from amplifying its own errors. */
+  floors: number[];
+}
+
+export function calibrationOf({ span }: Pick<NetworkDesign, 'span'>): Calibration | undefined {
+  return typeof span === 'object' ? span : undefined;
+}
+
+/** The largest value that a recording gives each message. A program with a state gets a few snapshots to start up. */
+function observedPeaks({ network, centre }: AllocationTask, { readings }: Calibration): PerMessage {
+  const { size } = network.shift;
+  const peaks = perMessage(network);
+  const startUp = network.kept.length > 0 ? Math.min(8, Math.floor(readings.length / size / 2)) : 0;
+  let seen = 0;
+  const filter = simulator(network, (message, values) => {
+    const row = peaks[message];
+    if (seen++ < startUp * peaks.length) return;
+    for (let node = 0; node < size; node++) row[node] = Math.max(row[node], Math.abs(values[node]));
+  });
+  filterRecording(filter, readings, { size, period: periodOf(network), centre });
+  return peaks;
+}
+
+function floorsOf(clean: PerMessage, gains: Survey['gains']): number[] {
+  const loops = gains.some((row, message) => row.some((gain, other) => gain && other >= message));
+  const sizes = clean.map((row) => maxOf(row) || 1);
+  return gains.map((row, message) => {
+    const gain = sum(row.map((each, other) => (each ? (maxOf(each) * sizes[other]) / sizes[message] : 0)));
+    return loops ? Math.max(1, Math.ceil(Math.log2(1.5 * gain))) : 0;
+  });
+}
+
+export function surveyOf(task: AllocationTask, nodes: readonly number[] = [...task.shares.keys()]): Survey {
+  const { network, scales } = task;
+  const walker = new RoundWalker(network);
+  const clean = perMessage(network, nodes.length);
+  const gains: Survey['gains'] = clean.map(() => clean.map(() => undefined));
+  const probes = times(clean.length, (message) => messageProbe(network, message));
+  nodes.forEach((node, k) => {
+    probes.forEach((probe, message) => {
+      const row = gains[message];
+      const { signal, rounding } = walker.walk(node, probe, {
+        message(other, at) {
+          if (at.count === 0) return;
+          row[other] ??= new Float32Array(nodes.length);
+          row[other][k] += at.norm();
+        },
+      });
+      clean[message][k] = signal * (scales.peak + scales.step) + (rounding * scales.step) / 2;
+    });
+  });
+  const calibration = calibrationOf(task);
+  const peaks = calibration && observedPeaks(task, calibration);
+  const needs = clean.map((row, message) =>
+    row.map((range, k) => {
+      if (!peaks) return task.span === 'input' ? scales.peak : range;
+      return Math.min(range, Math.max(range / 2 ** ESCAPE_BITS, calibration.margin * peaks[message][nodes[k]]));
+    }),
+  );
+  const scale = sum(task.shares) / (sum(nodes.map((node) => task.shares[node])) || 1);
+  const shares = nodes.map((node) => scale * task.shares[node]);
+  return { task, nodes, shares, needs, clean, gains, floors: floorsOf(clean, gains) };
+}
+
+/**
+ * What each message's error, to the given power, adds to the mean over the outputs. In a survey of some nodes only,
+ * what a node's outputs take from a round stands in for what its own message gives to all outputs.
+ */
+export function surveyWeights({ task: { network }, nodes }: Survey, power: 1 | 2): PerMessage {
+  const outputs = outputsOf(network, nodes);
+  if (nodes.length === network.shift.size) {
+    return messageWeights(network, power, new Float64Array(outputs.length).fill(1 / outputs.length));
+  }
+  const walker = new RoundWalker(network);
+  const weights = perMessage(network, nodes.length);
+  const factor = network.scale ** power / outputs.length;
+  nodes.forEach((node, k) => {
+    for (const channel of network.reports[node]) {
+      walker.walkChannel(node, channel, {
+        message(message, at) {
+          weights[message][k] += factor * (power === 1 ? at.norm() : at.power());
+        },
+      });
+    }
+  });
+  return weights;
+}
+
+export interface Prediction {
+  /** What each quantizer spans, and what its message can reach. */
+  spans: PerMessage;
+  ranges: PerMessage;
+  errors: PerMessage;
+}
+
+/** The spans and errors that some bits lead to, taking the errors around each node to be the network's average. */
+export function predict({ task, nodes, needs, clean, gains, floors }: Survey, bits: PerMessage): Prediction {
+  const [spans, errors] = [0, 1].map(() => needs.map((row) => row.slice()));
+  const linked = nodes.map((node) => isLinked(task.network, node));
+  const count = Math.max(1, sum(linked.map(Number)));
+  const means = needs.map(() => 0);
+  for (let pass = floors.some(Boolean) ? 12 : 1; pass > 0; pass--) {
+    spans.forEach((span, message) => {
+      span.set(needs[message]);
+      for (const [other, gain] of task.span === 'input' ? [] : gains[message].entries()) {
+        for (let k = 0; gain && k < span.length; k++) span[k] += gain[k] * means[other];
+      }
+      let total = 0;
+      for (let k = 0; k < span.length; k++) {
+        errors[message][k] = linked[k] ? span[k] / (1 << bits[message][k]) : 0;
+        total += errors[message][k];
+      }
+      means[message] = total / count;
+    });
+  }
+  const ranges =
+    task.span === 'proven' ? spans : spans.map((row, m) => row.map((span, k) => span - needs[m][k] + clean[m][k]));
+  return { spans, ranges, errors };
+}

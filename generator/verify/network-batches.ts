@@ -1,0 +1,87 @@
+/** Runs the model of a whole network and keeps every frame, for a rig to replay to one node at a time. */
+import type { Conditions, Network } from '../kernels/rounds/model.ts';
+import { times } from '../math/numbers.ts';
+import type { Random } from '../math/random.ts';
+import type { NetworkPlan } from '../plan/plan.ts';
+import type { NetworkModel } from './model.ts';
+import type { Vector } from './vectors.ts';
+
+/** What else an emitted network model exports. */
+interface SimulatedModel extends NetworkModel {
+  createNetwork(conditions?: Conditions): Network;
+  synthesize(bands: readonly number[], threshold: number): number;
+}
+
+export function simulated(model: NetworkModel): SimulatedModel {
+  return model as SimulatedModel;
+}
+
+/** One run of the whole network over the rounds. */
+export interface Batch {
+  name: string;
+  snapshot: number;
+  /** It is the first of its vector, so all nodes come from reset. */
+  first: boolean;
+  /** By node, with NaN for a gap. */
+  readings: number[][];
+  /** By round, then by sender. */
+  frames: Uint8Array[][];
+  lost(sender: number, receiver: number, round: number): boolean;
+  /** The nodes that are not running. */
+  stopped: Set<number>;
+  /** The rig is to repeat, delay and damage frames as well. */
+  hostile: boolean;
+}
+
+/** The chances that a frame is lost, a reading is missing and a node is stopped. */
+const FAULT_RATES = { frame: 0.1, reading: 0.1, node: 0.08 };
+
+const SILENCE = new Uint8Array(0);
+
+/** With `faults`, every other batch suffers them, so that recovery is covered too. */
+export function batchesOf(
+  plan: NetworkPlan,
+  model: NetworkModel,
+  { name, input }: Vector,
+  { hostile = false, faults }: { hostile?: boolean; faults?: Random } = {},
+): Batch[] {
+  const { snapshots, nodes, updates } = plan.block;
+  const count = input.length / nodes.length;
+  const keyOf = (sender: number, receiver: number, round: number): number =>
+    (round * nodes.length + sender) * nodes.length + receiver;
+  const conditions: Conditions = {};
+  const network = simulated(model).createNetwork(conditions);
+  // A hostile radio also gets snapshot numbers that use all their bytes.
+  if (hostile) network.snapshot = 0xfffffffe;
+  return times(Math.ceil(count / snapshots), (batch) => {
+    const strikes = (rate: number): boolean => faults !== undefined && batch % 2 === 1 && faults.uniform() < rate;
+    const rows = times(snapshots, (slot) => Math.min(batch * snapshots + slot, count - 1));
+    const values = rows.flatMap((row) =>
+      nodes.map((_, n) => (strikes(FAULT_RATES.reading) ? Number.NaN : input[row * nodes.length + n])),
+    );
+    const frames = times(updates.length - 1, () => nodes.map((): Uint8Array => SILENCE));
+    const stopped = new Set([...nodes.keys()].filter(() => strikes(FAULT_RATES.node)));
+    const losses = new Set<number>();
+    const { snapshot } = network;
+    conditions.running = (node) => !stopped.has(node);
+    conditions.listener = (frame, sender, round) => {
+      frames[round][sender] = frame;
+    };
+    conditions.delivers = (sender, receiver, round) => {
+      if (!strikes(FAULT_RATES.frame)) return true;
+      losses.add(keyOf(sender, receiver, round));
+      return false;
+    };
+    network.process(values);
+    return {
+      name: `${name}, snapshot ${batch * snapshots}`,
+      snapshot,
+      first: batch === 0,
+      readings: nodes.map((_, n) => rows.map((_, slot) => values[slot * nodes.length + n])),
+      frames,
+      lost: (sender, receiver, round) => losses.has(keyOf(sender, receiver, round)),
+      stopped,
+      hostile,
+    };
+  });
+}
