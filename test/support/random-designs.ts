@@ -106,9 +106,11 @@ export async function examine(family, seed) {
     ...(error.worstFound <= error.bound ? [] : ['error']),
     ...ranges.filter(({ reached, overflows }) => overflows || reached > 1 + 1e-9).map(({ label }) => label),
   ];
+  // Doubles cannot follow a sum of more than 53 bits to its last one.
+  const emulable = plan.kind === 'stream' && ranges.every(({ min, max }) => Math.max(-min, max) < 2 ** 48);
   return {
     exceeded,
-    faithful: plan.kind === 'network' || (await flowMatchesModel(plan, witnesses[0].input.slice(0, 400))),
+    faithful: !emulable || (await flowMatchesModel(plan, witnesses[0].input.slice(0, 400))),
     reach: Math.min(...watched.map(({ reached }) => reached)),
     looseness: error.bound < 1e-6 * plan.input.signal.step ? 1 : error.bound / error.worstFound,
     rmsMissDb: error.predictedRms === error.noiseRms ? 0 : 20 * Math.log10(error.predictedRms / error.noiseRms),
