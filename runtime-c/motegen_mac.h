@@ -93,6 +93,7 @@ static inline int64_t mg_product_32x32(int32_t a, int32_t b)
 /*
  * A pair is two 16-bit values in a word, the first in the low half.
  * mg_pair_at reads one at any address, and MG_LOAD_PAIRS two, from a constant index that is a multiple of four bytes.
+ * mg_clamp_pair clamps each half.
  * mg_dual_mac adds the product of the first halves and that of the second halves to a sum.
  */
 #define MG_PAIR(first, second) ((uint32_t)(uint16_t)(first) | (uint32_t)(uint16_t)(second) << 16)
@@ -108,6 +109,15 @@ static inline void mg_set_pair(int16_t *at, uint32_t pair) { ((mg_loose_word *)(
 #define MG_LOAD_PAIRS(first, second, array, index) \
     __asm__ volatile("ldrd %0, %1, [%2, %3]" : "=r"(first), "=r"(second) : "r"(array), "n"(2 * (index)) : "memory")
 
+static inline uint32_t mg_clamp_pair(uint32_t pair, uint32_t min, uint32_t max)
+{
+    uint32_t difference;
+
+    __asm__("ssub16 %1, %0, %2 \n sel %0, %0, %2 \n ssub16 %1, %0, %3 \n sel %0, %3, %0"
+            : "+&r"(pair), "=&r"(difference) : "r"(min), "r"(max) : "cc");
+    return pair;
+}
+
 static inline int32_t mg_dual_mac32(int32_t sum, uint32_t a, uint32_t b) { return __smlad((int16x2_t)a, (int16x2_t)b, sum); }
 static inline int64_t mg_dual_mac64(int64_t sum, uint32_t a, uint32_t b) { return __smlald((int16x2_t)a, (int16x2_t)b, sum); }
 #else
@@ -121,6 +131,12 @@ static inline void mg_set_pair(int16_t *at, uint32_t pair)
 
 #define MG_LOAD_PAIRS(first, second, array, index) \
     ((first) = mg_pair_at(&(array)[index]), (second) = mg_pair_at(&(array)[(index) + 2]))
+
+static inline uint32_t mg_clamp_pair(uint32_t pair, uint32_t min, uint32_t max)
+{
+    return MG_PAIR(mg_clamp32((int16_t)pair, (int16_t)min, (int16_t)max),
+                   mg_clamp32((int16_t)(pair >> 16), (int16_t)(min >> 16), (int16_t)(max >> 16)));
+}
 
 static inline int64_t mg_dual_mac64(int64_t sum, uint32_t a, uint32_t b)
 {

@@ -6,7 +6,8 @@ import { cycleOf } from '../analysis/witness.ts';
 import { emit } from '../emit/emit.ts';
 import { DEFAULT_CALL_SIZE } from '../emit/stream.ts';
 import { literal } from '../kernels/c-text.ts';
-import { floorLog2, maxOf } from '../math/numbers.ts';
+import { floorLog2, lcm, maxOf } from '../math/numbers.ts';
+import { inputsPerPacket, packetFormatOf } from '../plan/packets.ts';
 import type { Plan, StreamPlan } from '../plan/plan.ts';
 import { actualFlows } from '../plan/stream-analysis.ts';
 import type { Target } from '../spec/targets.ts';
@@ -46,7 +47,9 @@ export function streamWorkload(plan: StreamPlan, target: Target): Workload {
   const { min, max, width } = input.signal;
   const usual = input.block ?? Math.ceil(DEFAULT_CALL_SIZE / width);
   const count = largestCall(plan, 'node', (target.ram ?? 2 ** 20) / 3, usual);
-  const calls = Math.ceil(cycleOf(actualFlows(plan)[plan.steps.length - 1].flow) / count);
+  const cycle = lcm(cycleOf(actualFlows(plan)[plan.steps.length - 1].flow), inputsPerPacket(plan));
+  // A coder works once per packet, so the calls end with a cycle where that takes only a few more of them.
+  const calls = lcm(cycle, count) <= 4 * Math.max(cycle, count) ? lcm(cycle, count) / count : Math.ceil(cycle / count);
   const noiseBits = Math.max(1, floorLog2(max - min + 1) - 1);
   const lowest = literal(Math.ceil((min + max) / 2) - 2 ** (noiseBits - 1));
   const main = rigProgram('measure-stream', name, target, {
@@ -56,7 +59,8 @@ export function streamWorkload(plan: StreamPlan, target: Target): Workload {
     lowest,
     noiseShift: 32 - noiseBits,
   });
-  return { main, samples: calls * count, sources: [`${name}.c`], roots: [`${name}_init`, `${name}_process`] };
+  const roots = ['init', 'process', ...(packetFormatOf(plan) ? ['flush'] : [])].map((entry) => `${name}_${entry}`);
+  return { main, samples: calls * count, sources: [`${name}.c`], roots };
 }
 
 /** The deepest chain of frames, from GCC's stack-usage file and the calls in the source. No generated function recurses. */

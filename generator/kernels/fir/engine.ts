@@ -42,8 +42,10 @@ export interface Engine {
   /** Estimated instructions to load an operand or a tap, and for the arithmetic of a step in one lane. */
   loadCost: number;
   stepCost(step: Step): number;
+  /** What a sequence of steps costs a lane besides. */
+  extraCost?(steps: readonly Step[]): number;
   tableBits: 16 | 32;
-  /** The delay line holds unsigned samples with this added. The sums wrap, and start from a value that undoes it. */
+  /** The delay line holds unsigned samples with this added. Sums of 32 bits wrap, and start from a value that undoes it. */
   bias?: number;
   /** How many array elements its loads reach by a constant offset. */
   reach: number;

@@ -7,7 +7,7 @@ import { storageBits } from '../signal.ts';
 import type { Engine, Job, Lanes } from './engine.ts';
 import { phasesOf } from './lower.ts';
 import { dualEngine, heliumEngine } from './packed.ts';
-import { byteEngine, scalarEngine, unsignedEngine } from './scalar.ts';
+import { byteEngine, hasShortProducts, scalarEngine, unsignedEngine } from './scalar.ts';
 import { type Schedule, type Step, schedule } from './schedule.ts';
 
 /** One function that computes an output in each lane, for any of its rows. */
@@ -41,7 +41,12 @@ function enginesFor(job: Job): Engine[] {
   const { core, block, tapBits } = job;
   const narrow = tapBits === 16 && storageBits(block.input) === 16;
   if (core.wordBits === 8 && narrow) return [byteEngine(job)];
-  if (!core.signedLoads && !job.compact && job.sumBits === 32 && storageBits(block.input) === 16)
+  if (
+    !core.signedLoads &&
+    !job.compact &&
+    (job.sumBits === 32 || hasShortProducts(block)) &&
+    storageBits(block.input) === 16
+  )
     return [unsignedEngine(job)];
   return [
     scalarEngine(job),
@@ -54,7 +59,8 @@ function stepsCost(steps: readonly Step[], engine: Engine, { count, stride }: La
   const loads = steps.flatMap(({ operands }) =>
     operands.flatMap(({ pointer, offset }) => times(count, (lane) => `${pointer}${offset + lane * stride}`)),
   );
-  return (new Set(loads).size + steps.length) * engine.loadCost + count * sum(steps.map(engine.stepCost));
+  const arithmetic = sum(steps.map(engine.stepCost)) + (engine.extraCost?.(steps) ?? 0);
+  return (new Set(loads).size + steps.length) * engine.loadCost + count * arithmetic;
 }
 
 /** The quickest schedule within the budget. A short loop always fits. */

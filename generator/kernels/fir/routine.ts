@@ -7,7 +7,7 @@ import { resultOf } from './result.ts';
 
 export function routineData(job: Job, { engine, lanes, offsets, buffer }: Layout, { rows, schedule }: Routine) {
   const { block, core, sumBits, compact } = job;
-  const { bias } = engine;
+  const bias = sumBits === 32 ? engine.bias : undefined;
   const { passes, advance, start, mirror } = schedule;
   const spacing = buffer === 'line' ? offsets.length : 1;
   const finish = engine.finish?.(lanes, spacing);
@@ -29,7 +29,7 @@ export function routineData(job: Job, { engine, lanes, offsets, buffer }: Layout
   const moves = [
     `x += ${travel * advance};${pinned('x')}`,
     ...(mirror === undefined ? [] : [`mirror -= ${travel * advance};${pinned('mirror')}`]),
-    ...(body.tabled.length > 0 ? [`taps += ${travel * body.tabled.length * engine.width};`] : []),
+    ...(body.tabled.length > 0 ? [`taps += ${travel * body.tabled.length * engine.width};${pinned('taps')}`] : []),
   ];
   const first = startInTable ? 'start' : bias === undefined ? literal(starts[0]) : `${starts[0] >>> 0}u`;
   const result = (lane: number): string =>
@@ -39,8 +39,8 @@ export function routineData(job: Job, { engine, lanes, offsets, buffer }: Layout
     table: table[0].length > 0 && tableRows(table.flat()),
     tableLength: table.length * table[0].length,
     starts: startInTable && tableRows(starts.map((value) => `${value >>> 0}u`)),
-    // In line with the loop over the inputs, it would be left too few registers.
-    apart: steered && buffer === 'ring' && core.registers <= 8,
+    // In line with the loops around it, it would be left too few registers.
+    apart: steered && (buffer === 'ring' || sumBits === 64 || passes > 1) && core.registers <= 8,
     hideTable: steered && engine.width === 1,
     sums: times(lanes.count, (lane) => `${engine.declare?.(lane) ?? `int${sumBits}_t sum${lane}`} = ${first};`),
     start,

@@ -1,5 +1,5 @@
 /** Engines that take one tap at a time: for 32-bit cores, and for 8-bit ones. */
-import { floorLog2, maxAbs, peakOf, times, wordRange } from '../../math/numbers.ts';
+import { floorLog2, maxAbs, peakOf, sum, times, wordRange } from '../../math/numbers.ts';
 import { literal } from '../c-text.ts';
 import { type Engine, fixedTap, type Job, type Lanes, sampleAt } from './engine.ts';
 import type { Step } from './schedule.ts';
@@ -7,6 +7,11 @@ import type { Step } from './schedule.ts';
 const INT32_MAX = wordRange(32).max;
 
 const MOST_OPERANDS = 16;
+
+/** Whether a tap times the sum of two samples fits 32 bits. */
+export function hasShortProducts({ taps, input }: Job['block']): boolean {
+  return 2 * maxAbs(taps) * peakOf(input) <= INT32_MAX;
+}
 
 /** A long table keeps its narrow entries, even where wider ones load quicker. */
 function tableBitsOf({ taps }: Job['block'], quickest: 16 | 32, narrowest: 16 | 32): 16 | 32 {
@@ -64,7 +69,7 @@ export function scalarEngine({ block, core, compact, sumBits, tapBits }: Job): E
   const peak = peakOf(block.input);
   const productPeak = maxAbs(block.taps) * peak;
   const hasLongMac = core.longMultiply && core.multiplyAdd;
-  const inRuns = sumBits === 64 && 2 * productPeak <= INT32_MAX && !hasLongMac;
+  const inRuns = sumBits === 64 && hasShortProducts(block) && !hasLongMac;
   const long = sumBits === 64 && !inRuns;
   const native = core.tuned && core.wordBits === 32;
   const pieced = long && native && !core.longMultiply && !compact;
@@ -82,6 +87,7 @@ export function scalarEngine({ block, core, compact, sumBits, tapBits }: Job): E
     reach: core.reach,
     loadCost: core.signedLoads ? 1 : 2,
     stepCost: ({ operands }) => operands.length - 1 + (pieced ? 20 : core.multiplyAdd ? 1 : long ? 6 : 2),
+    extraCost: (steps) => (inRuns ? 5 * runsOf(steps, peak).length : 0),
     tableBits,
 
     statements(steps, lanes) {
@@ -105,33 +111,58 @@ export function scalarEngine({ block, core, compact, sumBits, tapBits }: Job): E
   };
 }
 
-/** 16-bit samples and 32-bit sums on a core whose quick 16-bit loads are unsigned, and whose products overwrite a factor. */
-export function unsignedEngine({ block, core, tapBits }: Job): Engine {
+/**
+ * 16-bit samples on a core whose quick 16-bit loads are unsigned, and whose products overwrite a factor. For a 64-bit
+ * sum, each run starts from a table entry that takes the bias of its own samples out again.
+ */
+export function unsignedEngine({ block, core, sumBits, tapBits }: Job): Engine {
+  const peak = peakOf(block.input);
+  const bias = block.input.min < 0 ? 32768 : 0;
+  const declare = (name: string, lane: number): string => `MG_SUM(${name}${lane}, "${['ip', 'r8'][lane]}")`;
+  const startOf = (run: readonly Step[]): Step => {
+    const weight = (row: number, pass: number): number =>
+      sum(run.map(({ operands, taps }) => taps[row][pass][0] * sum(operands.map(({ sign }) => sign))));
+    return {
+      operands: [],
+      taps: run[0].taps.map((passes, row) => passes.map((_, pass) => [(-bias * weight(row, pass)) | 0])),
+    };
+  };
+  const products = ({ operands: [first, ...others] }: Step, name: string, lanes: Lanes): string[] =>
+    times(lanes.count, (lane) => {
+      const samples = others.reduce(
+        (text, operand) => `mg_${operand.sign > 0 ? 'plus' : 'minus'}(${text}, ${sampleAt(operand, lane, lanes)})`,
+        sampleAt(first, lane, lanes),
+      );
+      return `MG_MAC(${name}${lane}, ${lane === lanes.count - 1 ? `tap, ${samples}` : `${samples}, tap`});`;
+    });
   return {
     label: 'scalar',
     width: 1,
     alignment: 1,
-    operands: MOST_OPERANDS,
-    mostLanes: 2,
+    operands: sumBits === 32 ? MOST_OPERANDS : 2,
+    mostLanes: sumBits === 32 ? 2 : 1,
     reach: core.reach,
     loadCost: 1,
     stepCost: ({ operands }) => operands.length + 1,
-    tableBits: tableBitsOf(block, 32, tapBits),
-    bias: block.input.min < 0 ? 32768 : 0,
-    declare: (lane) => `MG_SUM(sum${lane}, "${['ip', 'r8'][lane]}")`,
+    extraCost: (steps) => (sumBits === 32 ? 0 : 10 * runsOf(steps, peak).length),
+    tableBits: sumBits === 32 ? tableBitsOf(block, 32, tapBits) : 32,
+    bias,
+    declare: sumBits === 32 ? (lane) => declare('sum', lane) : undefined,
 
     statements(steps, lanes) {
-      const lines = steps.flatMap(({ operands: [first, ...others] }, entry) => [
-        `${entry === 0 ? 'uint32_t ' : ''}tap = (uint32_t)taps[${entry}];`,
-        ...times(lanes.count, (lane) => {
-          const samples = others.reduce(
-            (text, operand) => `mg_${operand.sign > 0 ? 'plus' : 'minus'}(${text}, ${sampleAt(operand, lane, lanes)})`,
-            sampleAt(first, lane, lanes),
-          );
-          return `MG_MAC(sum${lane}, ${lane === lanes.count - 1 ? `tap, ${samples}` : `${samples}, tap`});`;
-        }),
+      const tabled: Step[] = [];
+      const load = (step: Step): string =>
+        `${tabled.length === 0 ? 'uint32_t ' : ''}tap = (uint32_t)taps[${tabled.push(step) - 1}];`;
+      const add = (run: readonly Step[], name: string): string[] =>
+        run.flatMap((step) => [load(step), ...products(step, name, lanes)]);
+      if (sumBits === 32) return { lines: add(steps, 'sum'), tabled };
+      const lines = runsOf(steps, peak).flatMap((run, index) => [
+        load(startOf(run)),
+        ...times(lanes.count, (lane) => `${index === 0 ? declare('part', lane) : `part${lane}`} = tap;`),
+        ...add(run, 'part'),
+        ...times(lanes.count, (lane) => `sum${lane} += (int32_t)part${lane};`),
       ]);
-      return { lines, tabled: [...steps] };
+      return { lines, tabled };
     },
   };
 }
