@@ -2,7 +2,8 @@
  * Finds the cheapest levels and word lengths that meet the goal, by branch and bound over the steps of a chain.
  *
  * Two facts cut the search short. A kernel's levels rise in cost, so once one is too dear the rest are. And a chain
- * that misses the goal with all its remaining steps taken as exact will not meet it with rounded ones.
+ * that misses the goal with all its remaining steps taken as exact will not meet it with rounded ones, unless their
+ * coefficient errors happen to cancel its own. A second search, bounded by the first one's result, allows for that.
  */
 import { OptionError } from '../errors.ts';
 import { kernelOf } from '../kernels/registry.ts';
@@ -22,6 +23,9 @@ export interface Outcome {
 const MAX_JUDGED = 250;
 /** Where nothing meets the goal, the cheapest chain that comes this near to the most accurate one is taken. */
 const NEAR_ENOUGH = 1.02;
+
+/** In the second search, an unfinished chain is followed up to this many times the error that is allowed. */
+const CANCELLATION = 1.5;
 
 class Search {
   readonly goal: Goal;
@@ -59,6 +63,11 @@ class Search {
 
   /** The cheapest chain whose excess is at most `limit`. `sample` is any finished chain. */
   cheapestWithin(limit: number, sample: Chain, known?: Chain): Chain | undefined {
+    const best = this.branch(limit, limit, sample, known);
+    return best && this.branch(limit, limit * CANCELLATION, sample, best);
+  }
+
+  private branch(limit: number, unfinishedLimit: number, sample: Chain, known?: Chain): Chain | undefined {
     let [best, judged] = [known, 0];
     const explored = times(this.end, (): { chain: Chain; excess: number }[] => []);
     const tooDear = (cost: number, length: number): boolean =>
@@ -78,7 +87,7 @@ class Search {
           rival.excess <= excess &&
           storageBits(rival.chain.signal) === storageBits(chain.signal),
       );
-      if (beaten || excess > limit) return;
+      if (beaten || excess > unfinishedLimit) return;
       rivals.push({ chain, excess });
       explore(chain);
     };
