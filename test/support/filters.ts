@@ -1,12 +1,15 @@
 // Random recursive filters, and the responses of designed ones.
 
 import { silent } from '../../generator/errors.ts';
+import { load } from '../../generator/index.ts';
 import { roundedSections } from '../../generator/kernels/iir/words.ts';
 import { responseAt } from '../../generator/math/biquads.ts';
 import { magnitude } from '../../generator/math/complex.ts';
 import { times } from '../../generator/math/numbers.ts';
 import { seededRandom } from '../../generator/math/random.ts';
 import { method } from '../../generator/methods/iir/iir.ts';
+import { samplesOf } from '../../generator/plan/project.ts';
+import { root, shared } from './shared.ts';
 
 export const BANDS = ['lowpass', 'highpass', 'bandpass', 'bandstop'];
 
@@ -91,3 +94,8 @@ export function randomSpec(seed) {
     optimize: pick(['speed', 'speed', 'speed', 'size']),
   };
 }
+
+export const ecgProject = () => load(`${root}examples/ecg-front-end/motegen.yaml`);
+
+/** Three minutes of MIT-BIH record 100, in millivolts. */
+export const ecgRecording = (project) => samplesOf(project, shared('data/ecg-mitbih-100/signal.csv'), silent).values;

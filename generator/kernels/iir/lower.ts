@@ -119,11 +119,13 @@ export function lowerIir(design: IirDesign, context: LowerContext): IirBlock | u
 
   const feedbacks = design.sections.map((section) => roundFeedback(section, shift));
   if (!feedbacks.every((feedback) => isStable(feedback, shift))) return undefined;
-  const noise = sum(resonances.map(({ peak, shapedPeak }) => (errorFeedback ? shapedPeak : peak))) / 2 ** bits;
+  // As a share of the word. A section that rounds its products down can be several counts out, where others are half a count.
+  const rounding = (arithmetic === 'high32' ? 4 : 0.5) / 2 ** (bits - 1);
+  const noise = rounding * sum(resonances.map(({ peak, shapedPeak }) => (errorFeedback ? shapedPeak : peak)));
   const drift = sum(resonances.map(({ peak }) => peak)) / 2 ** shift;
   if (noise > TOLERANCE) return undefined;
 
-  const room = (1 + 1e-4 + Math.min(drift, TOLERANCE) + 8 * noise) * 2 ** (headroom + 1 - bits);
+  const room = (1 + 1e-4 + Math.min(drift, TOLERANCE) + 4 * noise) * 2 ** (headroom + 1 - bits);
   const finest = peaksOf(known, context).map((peak) => peak * room);
   // A 16-bit word is not filled further than keeps the first numerator within 16 bits, as its digits would go instead.
   const firstGain = (maxAbs(design.sections[0].b) * input.step * 2 ** shift) / finest[0];
