@@ -15,6 +15,7 @@ export { type NetworkPlan, PLAN_VERSION, type Plan, planHash, type StreamPlan } 
 export { type LoadOptions, load, type Project, projectOf } from './plan/project.ts';
 export type { Footprint } from './verify/footprint.ts';
 export { junitText } from './verify/junit.ts';
+export { decode, encode, type Reception } from './verify/packet-files.ts';
 export { type RunOptions, type RunResult, run } from './verify/run.ts';
 export { type TargetStatus, targets } from './verify/tools.ts';
 export { type TargetResult, type Verification, type VerifyOptions, verify } from './verify/verify.ts';

@@ -81,7 +81,7 @@ static inline uint32_t mg_read(mg_reader *reader, unsigned bits)
 
     while (bits > 0) {
         if (reader->left == 0) {
-            reader->overrun |= (uint8_t)(reader->at == reader->end);
+            reader->overrun = (uint8_t)(reader->at == reader->end);
             reader->byte = reader->overrun ? (uint8_t)0 : *reader->at++;
             reader->left = 8;
         }
@@ -103,6 +103,12 @@ static inline uint32_t mg_fold(int32_t value)
 static inline int32_t mg_unfold(uint32_t folded)
 {
     return (int32_t)(folded >> 1) ^ -(int32_t)(folded & 1u);
+}
+
+/* Clamps to 0 and `span`, with one comparison where the value is inside. */
+static inline int32_t mg_within(int32_t value, int32_t span)
+{
+    return (uint32_t)value <= (uint32_t)span ? value : span & ~(value >> 31);
 }
 
 static inline unsigned mg_bit_length(uint32_t value)

@@ -3,6 +3,8 @@ import yargs from 'yargs';
 import { VERSION } from '../assets.ts';
 import { InputError, MotegenError } from '../errors.ts';
 import { auditCommand } from './audit.ts';
+import { decodeCommand } from './decode.ts';
+import { encodeCommand } from './encode.ts';
 import { generateCommand } from './generate.ts';
 import { initCommand } from './init.ts';
 import { runCommand } from './run.ts';
@@ -13,6 +15,8 @@ import { verifyCommand } from './verify.ts';
 const COMMANDS = [
   generateCommand,
   runCommand,
+  encodeCommand,
+  decodeCommand,
   verifyCommand,
   vectorsCommand,
   auditCommand,

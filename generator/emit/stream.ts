@@ -1,4 +1,5 @@
 /** The C library of one side of a stream design. */
+import { DoesNotFit } from '../errors.ts';
 import { commentText, literal } from '../kernels/c-text.ts';
 import type { Block, CUnit, Rate } from '../kernels/kernel.ts';
 import { kernelOf } from '../kernels/registry.ts';
@@ -105,6 +106,13 @@ function sideFiles(plan: StreamPlan, side: Side, target: Target): Files {
       last,
     };
   });
+
+  const tableBytes = sum(parts.map((part) => part.tableBytes ?? 0));
+  if (side === 'node' && target.flash && tableBytes > target.flash) {
+    throw new DoesNotFit(
+      `${name}: its tables take ${tableBytes} bytes, and ${target.name} has ${target.flash} bytes of flash`,
+    );
+  }
 
   const data = {
     name,

@@ -94,6 +94,8 @@ export interface FindingsContext {
   /** Samples per second at this block's input, if the spec gives a rate. */
   rate?: number;
   unit: string;
+  /** The integer blocks of this block's stage: the node's, then the receiving side's. */
+  stageBlocks?: Block[];
 }
 
 export interface Kernel<D extends Design = Design, B extends Block = Block> {

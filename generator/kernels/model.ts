@@ -16,6 +16,8 @@ export interface Format {
   labels?: string[];
   /** The counts number the levels of a quantizer. */
   indices?: boolean;
+  /** The counts that the indices were made from, where the decoder has to know. */
+  origin?: { step: number; min: number; max: number };
   /** The counts are the bytes of packets. */
   packet?: PacketFormat;
 }

@@ -17,6 +17,8 @@ const wordsSchema = z.strictObject({
   labels: z.array(z.string()).optional(),
   /** The counts number the levels of a quantizer, so that `step` means nothing. */
   indices: z.boolean().optional(),
+  /** The counts that the indices were made from, where the decoder has to know. */
+  origin: z.strictObject({ step: z.number().positive(), min: z.int32(), max: z.int32() }).optional(),
 });
 
 export const signalSchema = wordsSchema.extend({

@@ -45,7 +45,7 @@ export function codingContext(task: DesignTask, head: PlanHead, stages: readonly
     ...context,
     ranges: () => (steps.length > 0 ? estimateRanges(flow, outputs) : outputs.map(() => context.range())),
     inputValues: (signal.width * flow.nodes[outputs[0]].period) / flow.ticksPerInput,
-    undone: inverse.length > 0,
+    inputStep: signal.step,
     synthesis: () => synthesisOf({ ...signal, width: outputs.length }, inverse),
     maxError: head.require['max-error'],
     after: (design) => codingContext(task, head, [...stages, design]),

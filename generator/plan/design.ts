@@ -1,4 +1,5 @@
 import { OptionError, under } from '../errors.ts';
+import type { CoderDesign } from '../methods/coders/context.ts';
 import type { StreamDesign, StreamMethod } from '../methods/method.ts';
 import { codingContext } from './coding-context.ts';
 import { type DesignTask, headOf } from './context.ts';
@@ -9,8 +10,9 @@ import { withPacketId } from './packets.ts';
 import type { Plan, PlanHead, StreamPlan } from './plan.ts';
 
 /** The receiving side undoes the last stages, back to the first one that has no inverse. */
-function decoderSteps(designs: readonly StreamDesign[], head: PlanHead): PendingStep[] {
-  const first = designs.findLastIndex((design) => !design.inverse) + 1;
+function decoderSteps(designs: readonly CoderDesign[], head: PlanHead): PendingStep[] {
+  const final = designs.at(-1)?.final;
+  const first = final ? designs.length - 1 : designs.findLastIndex((design) => !design.inverse) + 1;
   const labelsInto = (stage: number): string[] | undefined => {
     const before = designs.slice(0, stage);
     const labels = before.findLast((design) => design.labels)?.labels ?? head.input.signal.labels;
@@ -23,7 +25,7 @@ function decoderSteps(designs: readonly StreamDesign[], head: PlanHead): Pending
       inverse.map((design, k) => ({
         stage: first + i,
         design,
-        labels: k === inverse.length - 1 ? labelsInto(first + i) : undefined,
+        labels: k === inverse.length - 1 && !final ? labelsInto(first + i) : undefined,
       })),
     )
     .reverse()

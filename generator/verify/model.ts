@@ -40,9 +40,16 @@ export function sideProcessor(model: StreamModel, side: Side): Processor {
   return side === 'node' ? model.createModel() : model.createDecoder();
 }
 
+/** Flushes until nothing is left, since a design with several streams of packets gives one a call. */
+export function drain(processor: Processor): number[] {
+  const pieces: number[][] = [];
+  for (let piece = processor.flush?.(); piece?.length; piece = processor.flush?.()) pieces.push(piece);
+  return pieces.flat();
+}
+
 /** All that a processor makes of an input that ends here. */
 export function processAll(processor: Processor, input: ArrayLike<number>): number[] {
-  return processor.process(input).concat(processor.flush?.() ?? []);
+  return processor.process(input).concat(drain(processor));
 }
 
 /** The whole design, from input counts to the counts of its result. A network needs whole batches until its last call. */
@@ -58,5 +65,5 @@ export async function resultProcessor(plan: Plan): Promise<Processor> {
   const decode = packetFormatOf(plan)
     ? (bytes: number[]) => splitPackets(bytes).flatMap((packet) => decoder.process(packet))
     : (words: number[]) => decoder.process(words);
-  return { process: (counts) => decode(node.process(counts)), flush: () => decode(node.flush?.() ?? []) };
+  return { process: (counts) => decode(node.process(counts)), flush: () => decode(drain(node)) };
 }

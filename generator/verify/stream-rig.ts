@@ -2,7 +2,9 @@
 import { libraryName, sampleCounts } from '../emit/stream.ts';
 import { splitPackets } from '../kernels/packet/frame-model.ts';
 import { wordBytes } from '../kernels/signal.ts';
+import { times } from '../math/numbers.ts';
 import { seededRandom } from '../math/random.ts';
+import { inputsPerPacket, packetFormatOf } from '../plan/packets.ts';
 import { portsOf, type Side, type StreamPlan, sidesOf, stepsOn } from '../plan/plan.ts';
 import type { Target } from '../spec/targets.ts';
 import { loadModel, processAll, type StreamModel, sideProcessor } from './model.ts';
@@ -12,6 +14,8 @@ import type { Script } from './script.ts';
 import { standardVectors, type Vector } from './vectors.ts';
 
 const LARGEST_CALL = 300;
+/** A vector is repeated to fill a packet, but to no more samples than these. */
+const LONGEST_REPEAT = 8193;
 /** Early flushes per packet. */
 const FLUSH_CHANCE = 0.1;
 
@@ -95,6 +99,7 @@ function sideRig(test: StreamTest, target: Target): Rig {
     library: `${name}.c`,
     main: rigProgram('stream', name, target, { callSize, flushes }),
     script: streamScript(test, callSize),
+    callSize,
   };
 }
 
@@ -114,8 +119,15 @@ function decoderVectors(plan: StreamPlan, model: StreamModel, { vectors, hostile
 export async function streamRigs(plan: StreamPlan, request: RigRequest): Promise<Rig[]> {
   const { target, modelSource, seed } = request;
   const model = await loadModel(plan, modelSource);
+  // A coder sends nothing of a block that it has not finished, so a short vector would test little of it.
+  const { width } = plan.input.signal;
+  const least = request.hostile && packetFormatOf(plan) ? Math.min(LONGEST_REPEAT, inputsPerPacket(plan) + 1) : 0;
+  const inputs = request.vectors.map(({ name, input }) => ({
+    name,
+    input: input.length > 0 ? times(Math.max(input.length, least * width), (at) => input[at % input.length]) : input,
+  }));
   return sidesOf(plan).map((side) => {
-    const vectors = side === 'node' ? request.vectors : decoderVectors(plan, model, request);
+    const vectors = side === 'node' ? inputs : decoderVectors(plan, model, { ...request, vectors: inputs });
     return sideRig({ plan, side, model, vectors, seed }, target);
   });
 }

@@ -6,6 +6,7 @@ import { sum, times } from '../../generator/math/numbers.ts';
 import { seededRandom } from '../../generator/math/random.ts';
 import { resultSignal } from '../../generator/plan/plan.ts';
 import { loadModel, processAll, resultProcessor } from '../../generator/verify/model.ts';
+import { shared } from './shared.ts';
 
 export function gaussian(count, seed) {
   const random = seededRandom(seed);
@@ -28,3 +29,15 @@ export async function decoded({ plan }, signal) {
   const { step } = resultSignal(plan);
   return processAll(await resultProcessor(plan), countsFor(plan, signal)).map((counts) => counts * step);
 }
+
+const lossless = (name, range, file) => ({
+  name,
+  input: { range, step: 1, samples: shared(`data/${file}`) },
+  stages: [{ type: 'predictive-coder', packet: 256, holdout: 0.5 }],
+});
+
+/** `most` is our goal in bits per sample, and `flac` what FLAC 1.4.2 takes at -8 in blocks of 256. */
+export const LOSSLESS_RECORDS = [
+  { spec: lossless('ecg', [0, 2047], 'ecg-mitbih-100/signal-adc.csv'), most: 4, flac: 4.46 },
+  { spec: lossless('speech', [-32768, 32767], 'speech-librivox/speech.wav'), most: 9.4, flac: 9.26 },
+];

@@ -43,6 +43,7 @@ function predictorData({ predictor, words }: PacketCode, samples: number, tables
     half: 2 ** (shift - 1),
     peak,
     sumBits,
+    wide: sumBits > 32,
     tolerance,
     cell: 2 * tolerance + 1,
     terms: taps[0].flatMap((tap, k) => (tap === 0 ? [] : term(tap, k))),
@@ -108,7 +109,7 @@ function sharedData<H>(block: PacketBlock, context: CContext, huffman: (tables: 
     write: longest + (kind === 'rice' ? RICE_ESCAPE + 1 : 1) > NARROW_FIELD ? 'mg_write_wide' : 'mg_write',
   };
   const predict = coded && predictor ? context.render('packet-predict', data) : '';
-  return { data: { ...data, tables: tables.text + predict }, tableBytes: tables.bytes };
+  return { data: { ...data, tables: tables.text + (predict && `${predict.trimEnd()}\n\n`) }, tableBytes: tables.bytes };
 }
 
 export function packC(block: PacketBlock, context: CContext): CUnit {

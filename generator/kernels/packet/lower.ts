@@ -78,8 +78,10 @@ function lowerPredictor({ taps: rows, maxError }: NonNullable<PacketDesign['pred
     tolerance: Math.min(max - min, Math.floor((maxError / step) * (1 + 1e-12))),
   });
   const usable = times(12, (k) => at(12 - k)).filter(({ taps }) => maxAbs(taps.flat()) < 2 ** 15);
-  // Taps of fewer than eight fraction bits start to cost bits on the air, which is worse than a wider sum.
-  return usable.find((each) => each.shift >= 8 && predictorPeak(each, max - min) < 2 ** 31) ?? usable[0];
+  const exact = usable.findLast(({ shift }) => rows.flat().every((tap) => Number.isInteger(tap * 2 ** shift)));
+  // Rounding taps to fewer than eight fraction bits costs bits on the air, which is worse than a wider sum.
+  const narrow = usable.find((each) => each.shift >= 8 && predictorPeak(each, max - min) < 2 ** 31);
+  return exact && exact.shift <= (narrow?.shift ?? 12) ? exact : (narrow ?? usable[0]);
 }
 
 function lowerCode({ kind, memory, words: designed, predictor: real }: PacketDesign, values: Signal): PacketCode {

@@ -15,13 +15,18 @@ export interface CodingContext extends DesignContext {
   ranges(): Interval[];
   /** How many values enter the design, over all its channels, for each sample that reaches this stage. */
   inputValues: number;
-  /** Whether the receiving side goes on to undo an earlier stage. */
-  undone: boolean;
+  /** Units per count of the design's input, which the step of this stage's input is usually close to. */
+  inputStep: number;
   synthesis(): Synthesis;
   /** The spec's `require.max-error`. */
   maxError?: number;
   /** The context of a stage that would follow `design`. */
   after(design: StreamDesign): CodingContext;
+}
+
+export interface CoderDesign extends StreamDesign {
+  /** The inverse gives something other than the stage's input, so the receiving side undoes no earlier stage. */
+  final?: boolean;
 }
 
 /** One stage that does the work of two. */

@@ -20,6 +20,11 @@ export const packetOption = z
   .optional()
   .describe('Samples per packet, or the limits of a packet');
 
+export const indexCodeOption = z
+  .enum(['fixed', 'none'])
+  .default('fixed')
+  .describe('fixed makes packets; none gives the indices as words, to drive a converter or an actuator');
+
 export const DEFAULT_HOLDOUT = 0.25;
 
 export const holdoutOption = z

@@ -1,0 +1,132 @@
+/** A trained predictor in a closed loop, and an entropy code for what it misses. */
+import * as z from 'zod';
+import { OptionError } from '../../errors.ts';
+import { bitsToHold, foldSign, RICE_CEILING, RICE_ESCAPE } from '../../kernels/packet/model.ts';
+import { roundEvenly, sum, times } from '../../math/numbers.ts';
+import { bestRow, residualsOf, type Segment, trainPredictors } from '../../math/prediction.ts';
+import { wholeNumber } from '../../spec/fields.ts';
+import type { StreamMethod } from '../method.ts';
+import type { CodingContext } from './context.ts';
+import { histogramOf, holdoutOption, packetOption, packets, trainingLines } from './packing.ts';
+
+const options = z.strictObject({
+  'max-error': z.number().nonnegative().default(0).describe('In physical units; 0 is lossless'),
+  order: wholeNumber(0, 32).optional().describe('How many earlier differences predict the next; by default chosen'),
+  predictors: wholeNumber(1, 64).optional().describe('How many predictors each packet picks from; by default chosen'),
+  code: z.enum(['rice', 'huffman']).default('rice'),
+  packet: packetOption,
+  holdout: holdoutOption,
+});
+
+type Options = z.output<typeof options>;
+
+/** Orders and numbers of predictors, from the least work on the node to the most. */
+const SHAPES = [
+  [0, 1],
+  [2, 1],
+  [4, 1],
+  [8, 1],
+  [16, 1],
+  [12, 8],
+];
+/** A costlier shape has to save this share of the bits. */
+const WORTHWHILE = 0.02;
+const NEGLIGIBLE = 0.002;
+const MEMORIES = [2, 3, 4, 5];
+const USUAL_PACKET = 256;
+/** More training values than these change nothing but the time it takes. */
+const MAX_TRAINING = 2 ** 16;
+const VALUES_PER_TAP = 50;
+
+/** The differences within each packet of a word. */
+function segmentsOf(line: readonly number[], length: number): Segment[] {
+  return times(Math.ceil((line.length - 1) / length), (k) => {
+    const packet = line.slice(k * length, (k + 1) * length);
+    return Float64Array.from(packet.slice(1), (value, n) => value - packet[n]);
+  });
+}
+
+function thinned<T>(items: readonly T[], most: number): T[] {
+  return items.filter((_, i) => i % Math.ceil(items.length / Math.max(1, most)) === 0);
+}
+
+function missesOf(segments: readonly Segment[], rows: number[][]): Float64Array[] {
+  return segments.map((segment) => residualsOf(segment, rows[bestRow(segment, rows)]));
+}
+
+/** About the bits per value of the Rice code for residuals that are rounded to multiples of `cell`. */
+function riceBits(misses: readonly Float64Array[], cell: number, memory: number): number {
+  let [bits, count, mean] = [0, 0, 0];
+  for (const residuals of misses) {
+    for (const residual of residuals) {
+      const folded = Math.min(RICE_CEILING, foldSign(roundEvenly(residual / cell)));
+      const low = bitsToHold(mean >>> (memory + 1));
+      bits += folded >>> low < RICE_ESCAPE ? (folded >>> low) + 1 + low : RICE_ESCAPE + bitsToHold(folded) + 4;
+      mean += folded - (mean >>> memory);
+    }
+    count += residuals.length;
+  }
+  return bits / count;
+}
+
+/** Tries each shape that the options and the amount of data allow, on segments that it was not trained on. */
+function chooseShape({ order, predictors }: Options, segments: readonly Segment[], cell: number): number[] {
+  const values = sum(segments.map((segment) => segment.length));
+  const shapes = SHAPES.map(([taps, rows]) => [order ?? taps, predictors ?? rows])
+    .filter((shape, i, all) => all.findIndex((other) => other.join() === shape.join()) === i)
+    .filter(
+      ([taps, rows], i) => i === 0 || (taps * rows * VALUES_PER_TAP <= values && 4 * rows <= segments.length + 3),
+    );
+  if (shapes.length === 1) return shapes[0];
+  const [trial, check] = [0, 1].map((half) => segments.filter((_, i) => segments.length === 1 || i % 2 === half));
+  let best = { shape: shapes[0], bits: Number.POSITIVE_INFINITY };
+  for (const shape of shapes) {
+    const misses = missesOf(check, trainPredictors(trial, shape[0], shape[1], cell / 2));
+    const bits = riceBits(misses, cell, 3) + (Math.log2(shape[1]) * segments.length) / values;
+    if (bits < best.bits * (1 - WORTHWHILE)) best = { shape, bits };
+  }
+  return best.shape;
+}
+
+/** The taps with as few fraction bits as cost next to nothing. Short taps are quick on a core with a slow multiplier. */
+function shortened(rows: number[][], segments: readonly Segment[], cell: number): number[][] {
+  const sample = thinned(segments, 64);
+  const bitsOf = (taps: number[][]): number => riceBits(missesOf(sample, taps), cell, 3);
+  const allowed = bitsOf(rows) * (1 + NEGLIGIBLE);
+  const rounded = (bits: number) => rows.map((row) => row.map((tap) => roundEvenly(tap * 2 ** bits) / 2 ** bits));
+  return [4, 5, 6, 7, 8, 10].map(rounded).find((taps) => bitsOf(taps) <= allowed) ?? rounded(12);
+}
+
+export const method: StreamMethod<Options> = {
+  kind: 'stream',
+  options,
+  design(given, context: CodingContext) {
+    const { 'max-error': maxError, code, packet, holdout } = given;
+    const length = (typeof packet === 'number' ? packet : packet?.samples) ?? USUAL_PACKET;
+    if (length < 2) throw new OptionError('packet', 'a packet of one sample leaves nothing to predict from');
+    const lines = trainingLines(context, holdout);
+    if (!lines) {
+      const key = given.order ? 'order' : (given.predictors ?? 1) > 1 ? 'predictors' : code === 'huffman' && 'code';
+      if (key) throw new OptionError(key, 'needs input.samples to train on');
+      context.warn('there are no input.samples to train a predictor on, so each value is predicted by the one before');
+      const words = times(context.width, () => ({ centre: 0, residuals: [] }));
+      return packets(given, { words, predictor: { taps: [[]], maxError } });
+    }
+    const byWord = lines.map((line) => thinned(segmentsOf(line, length), MAX_TRAINING / length / lines.length));
+    const segments = byWord.flat();
+    const cell = context.inputStep * (2 * Math.floor(maxError / context.inputStep) + 1);
+    const [order, count] = chooseShape(given, segments, cell);
+    const taps = shortened(trainPredictors(segments, order, count, cell / 2), segments, cell);
+    const misses = byWord.map((own) => missesOf(own, taps));
+    const rates = MEMORIES.map((memory) => riceBits(misses.flat(), cell, memory));
+    const memory = MEMORIES[rates.indexOf(Math.min(...rates))];
+    const words = misses.map((own) => ({ centre: 0, residuals: histogramOf(own.flatMap((each) => [...each])) }));
+    return {
+      ...packets(given, { words, predictor: { taps, maxError }, memory, holdout }),
+      figures: [
+        { label: 'Predictor order, on differences', value: order },
+        { label: 'Predictors that a packet picks from', value: count },
+      ],
+    };
+  },
+};
