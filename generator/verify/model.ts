@@ -3,7 +3,7 @@ import { modelSource } from '../emit/model.ts';
 import { CheckError } from '../errors.ts';
 import type { Processor } from '../kernels/model.ts';
 import { splitPackets } from '../kernels/packet/frame-model.ts';
-import type { FrameListener, NetworkNode } from '../kernels/rounds/model.ts';
+import type { Conditions, FrameListener, Network, NetworkNode } from '../kernels/rounds/model.ts';
 import { packetFormatOf } from '../plan/packets.ts';
 import type { Plan, Side, StreamPlan } from '../plan/plan.ts';
 
@@ -19,6 +19,8 @@ export interface StreamModel extends ModelBase {
 
 export interface NetworkModel extends ModelBase {
   createNode(id: string): NetworkNode;
+  createNetwork(conditions?: Conditions): Network;
+  synthesize(bands: readonly number[], threshold: number): number;
   runNetwork(readings: ArrayLike<number>, listener?: FrameListener): number[];
 }
 
@@ -54,10 +56,7 @@ export function processAll(processor: Processor, input: ArrayLike<number>): numb
 
 /** The whole design, from input counts to the counts of its result. A network needs whole batches until its last call. */
 export async function resultProcessor(plan: Plan): Promise<Processor> {
-  if (plan.kind === 'network') {
-    const model = await loadModel(plan);
-    return { process: (counts) => model.runNetwork(counts) };
-  }
+  if (plan.kind === 'network') return (await loadModel(plan)).createNetwork();
   const model = await loadModel(plan);
   const node = model.createModel();
   if (plan.result === 'node') return node;

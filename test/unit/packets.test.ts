@@ -22,6 +22,7 @@ const coder = (options, spec) =>
     { 'x.csv': csvOf(wave(2000, 1), spec?.input?.channels) },
   );
 const signal = wave(64 * 5 + 17, 2);
+const bitsOf = async (project) => (8 * Buffer.concat(await encode(project, signal)).length) / signal.length;
 
 test('Huffman lengths are optimal, with and without a limit that binds', () => {
   const weights = [1, 1, 2, 3, 5, 8];
@@ -39,13 +40,13 @@ describe('the predictive coder', () => {
     const project = await coder({});
     expect((await run(project, signal)).values).toEqual(signal);
     expect(project.plan.errorBound).toBeLessThan(1e-6);
-    expect(sum((await encode(project, signal)).map((packet) => 8 * packet.length)) / signal.length).toBeLessThan(6);
+    expect(await bitsOf(project)).toBeLessThan((await bitsOf(await coder({ order: 0 }))) - 2);
   });
 
   test('within a stated error it takes fewer bits, and reaches that error', async () => {
     const project = await coder({ 'max-error': 3.5 });
     expect(maxAbs((await run(project, signal)).values.map((value, n) => value - signal[n]))).toBe(3);
-    expect(sum((await encode(project, signal)).map((packet) => 8 * packet.length)) / signal.length).toBeLessThan(3.7);
+    expect(await bitsOf(project)).toBeLessThan((await bitsOf(await coder({}))) - 2);
   });
 
   test('no input makes a packet longer than the header says, and noise reaches that size', async () => {
