@@ -30,7 +30,7 @@ function readSome(descriptor: number, buffer: Buffer, at: number): number {
   }
 }
 
-export const PIECE_BYTES = 1 << 16;
+export const PIECE_BYTES = 1 << 14;
 
 export class ByteReader {
   readonly file: string;

@@ -49,7 +49,7 @@ function parseFormat(chunk: Buffer, refuse: (why: string) => never): Format {
 function* readPieces(source: ByteReader, format: Format, length: number, reporter: Reporter): Generator<Float64Array> {
   const { sampleBytes, sampleAt, channels, fullScale } = format;
   const frameBytes = sampleBytes * channels;
-  const pieceBytes = Math.ceil(PIECE_BYTES / 4 / frameBytes) * frameBytes;
+  const pieceBytes = Math.ceil(PIECE_BYTES / frameBytes) * frameBytes;
   let left = length;
   while (left >= frameBytes) {
     const bytes = source.take(Math.min(left, pieceBytes));

@@ -29,7 +29,7 @@ export function columnsOf(plan: Plan): string[] {
 }
 
 /** About as many values go into the model, or come out of it, in one call. */
-const CALL_VALUES = 1 << 14;
+const CALL_VALUES = 1 << 11;
 
 /** Physical input as the counts that the design takes. */
 export function countsFor({ input: { signal } }: Plan, input: ArrayLike<number>): number[] {
