@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { type Command, specArgument, textOption } from './command.ts';
 import { printAll, reporter } from './terminal.ts';
 
@@ -12,6 +13,9 @@ export const runCommand: Command = (parser) =>
       }),
     async ({ spec, input, on }) => {
       const [{ load }, { runFile }] = await Promise.all([import('../plan/project.ts'), import('../verify/run.ts')]);
-      await printAll(runFile(await load(spec, { reporter }), input, { on, reporter }));
+      const project = await load(spec, { reporter });
+      // V8 would let the garbage of a long run grow to several times the live heap before collecting it.
+      setFlagsFromString('--heap-growing-percent=30');
+      await printAll(runFile(project, input, { on, reporter }));
     },
   );

@@ -10,6 +10,8 @@ export interface SampleLayout extends Reading {
   ids?: readonly string[];
   range: readonly [number, number];
   rate?: number;
+  /** Give gaps as NaN, for a design that fills them in itself. */
+  keepGaps?: boolean;
 }
 
 export interface Piece {
@@ -42,6 +44,9 @@ export function checkNodes(
     const fix = 'take them out of the network, or set input.absent: mean';
     throw new InputError(`${place}: ${without}; ${surplus.length > 0 ? `${unknown}; ` : ''}${fix}`);
   }
-  if (absent.length > 0) reporter.warn(`${place}: ${without}; they take the mean of the other nodes`);
+  if (absent.length > 0)
+    reporter.warn(
+      `${place}: ${without}; they count as gaps${layout.keepGaps ? '' : ', filled with the mean of the other nodes'}`,
+    );
   if (surplus.length > 0) reporter.warn(`${place}: ${unknown} and left out`);
 }

@@ -84,6 +84,7 @@ function* fillGaps(file: string, recording: Recording, layout: SampleLayout, rep
         for (const other of absent) if (Number.isNaN(last[other])) values[at - word + other] = mean;
       }
     }
+    if (layout.keepGaps) for (const gap of gaps) values[gap] = NaN;
     total += values.length;
     if (values.length > 0) yield { values, times, gaps };
   }
@@ -91,7 +92,7 @@ function* fillGaps(file: string, recording: Recording, layout: SampleLayout, rep
     if (count > 0)
       reporter.warn(`${file}: ${counted(count, noun)} ${fate} (of ${total} values; the first at ${first})`);
   };
-  report(held, 'gap', 'filled by holding the last value');
+  report(held, 'gap', layout.keepGaps ? 'left for the design to fill in' : 'filled by holding the last value');
   report(outside, 'value', `outside input.range [${range.join(', ')}], clamped`);
 }
 

@@ -31,14 +31,19 @@ export function columnsOf(plan: Plan): string[] {
 /** About as many values go into the model, or come out of it, in one call. */
 const CALL_VALUES = 1 << 11;
 
-/** Physical input as the counts that the design takes. */
-export function countsFor({ input: { signal } }: Plan, input: ArrayLike<number>): number[] {
+/** Physical input as the counts that the design takes. To a network, NaN is a missing reading. */
+export function countsFor({ kind, input: { signal } }: Plan, input: ArrayLike<number>): number[] {
   const counts: number[] = [];
   for (let at = 0; at < input.length; at++) {
-    if (Number.isNaN(input[at])) throw new InputError(`input value ${at} is not a number`);
+    if (Number.isNaN(input[at]) && kind !== 'network') throw new InputError(`input value ${at} is not a number`);
     counts.push(countsOf(input[at], signal));
   }
   return counts;
+}
+
+/** Whether the design fills in missing readings itself, and so must see the gaps. */
+function fillsGaps(plan: Plan): boolean {
+  return plan.kind === 'network' && plan.block.fill !== undefined;
 }
 
 async function checkOnTarget(plan: Plan, input: number[], on: string): Promise<void> {
@@ -74,7 +79,7 @@ export async function* runFile(
   file: string,
   { on = 'model', reporter = silent }: RunOptions & { reporter?: Reporter } = {},
 ): AsyncGenerator<string> {
-  const layout = layoutOf(plan.input);
+  const layout = { ...layoutOf(plan.input), keepGaps: fillsGaps(plan) };
   const whole = on === 'model' ? undefined : readSamples(file, layout, reporter);
   if (whole) await checkOnTarget(plan, countsFor(plan, whole.values), on);
 

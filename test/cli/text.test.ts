@@ -1,14 +1,16 @@
 // Users' text goes through every output, and must come out as the same text.
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { parseHTML } from 'linkedom';
+import { DOMParser, parseHTML } from 'linkedom';
 import Papa from 'papaparse';
 import { beforeAll, expect, test } from 'vitest';
 import { audit, generate, load } from '../../generator/index.ts';
+import { junitText } from '../../generator/verify/junit.ts';
 import { loadModel } from '../../generator/verify/model.ts';
 import { runFile } from '../../generator/verify/run.ts';
-import { expectVerified, scratch } from '../support/designs.ts';
+import { expectVerified, motegen, scratch } from '../support/designs.ts';
+import { root } from '../support/shared.ts';
 
 const IDS = [
   ...[
@@ -92,4 +94,33 @@ test('the report gains no element from them', async () => {
     [],
   );
   expect(document.body.textContent).toContain('<evil>');
+});
+
+test('nor does the JUnit file, from a message that quotes them', () => {
+  const results = [{ target: UNIT, status: 'mismatch', message: IDS.join(' '), seconds: 0 }];
+  const document = new DOMParser().parseFromString(junitText({ name: 'unit', planHash: '0', results }), 'text/xml');
+  expect(document.querySelectorAll('evil, script')).toHaveLength(0);
+  expect(document.querySelector('failure').textContent).toBe(IDS.join(' '));
+});
+
+test('Make follows a file in such a folder through the depfile', async () => {
+  const folder = scratch({ Makefile: 'out.d:\n\t@echo stale\n-include rules\n' });
+  await motegen(['generate', join(cwd, 'spec.json'), '--out', 'out', '--depfile', 'out.d'], { cwd: folder });
+  writeFileSync(join(folder, 'rules'), readFileSync(join(folder, 'out.d')));
+  const isStale = async () => (await execa('make', ['-s', 'out.d'], { cwd: folder })).stdout === 'stale';
+  expect(await isStale()).toBe(false);
+  const later = Date.now() / 1000 + 60;
+  utimesSync(join(cwd, 'edges.csv'), later, later);
+  expect(await isStale()).toBe(true);
+});
+
+test('CMake builds the node with such an id from a spec in such a folder', async () => {
+  const lists = `cmake_minimum_required(VERSION 3.19)
+    project(user C)
+    include([==[${root}cmake/motegen.cmake]==])
+    motegen_add_library(node SPEC [==[${join(cwd, 'spec.json')}]==] TARGET portable NODE [==[${IDS[10]}]==])`;
+  const folder = scratch({ 'CMakeLists.txt': lists });
+  await execa('cmake', ['-S', '.', '-B', 'build'], { cwd: folder });
+  await execa('cmake', ['--build', 'build'], { cwd: folder });
+  expect(readdirSync(join(folder, 'build'))).toContain('libnode.a');
 });

@@ -109,6 +109,7 @@ describe('a stream', () => {
       [0, 2, 3, 5, 6],
     ]);
     expect(warned).toMatch(/5 gaps .*line 2.*\n.*1 value outside input.range.*line 6/);
+    expect(recording(content, { ...layout, keepGaps: true }).values.slice(0, 3)).toEqual([NaN, 5, NaN]);
     expect(() => recording(content, { ...layout, gaps: 'error' })).toThrow(/:2: a gap in column "a"/);
   });
 
