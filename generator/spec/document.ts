@@ -117,7 +117,9 @@ function inspect(document: Document, text: string, faults: Fault[]): [KeyPath, s
 }
 
 /** Parses YAML, and so JSON too. `file` is the name that messages use. */
-export function parseSpecText(text: string, file: string): SpecDocument {
+export function parseSpecText(raw: string, file: string): SpecDocument {
+  // Text copied from a web page has no-break spaces where YAML needs plain ones.
+  const text = raw.replace(/(?:^|[:,-])[ \u00a0]+/gm, (spaces) => spaces.replaceAll('\u00a0', ' '));
   const lineCounter = new LineCounter();
   const errorOf = (faults: Fault[]): InputError => {
     const lines = faults
@@ -132,6 +134,8 @@ export function parseSpecText(text: string, file: string): SpecDocument {
   const faults: Fault[] = [];
   const document = compose(text, lineCounter, faults);
   const spellings = document ? inspect(document, text, faults) : [];
+  const tab = faults.length > 0 ? text.search(/^ *\t/m) : -1;
+  if (tab >= 0) faults.unshift({ offset: tab, message: 'YAML is indented with spaces, not tabs' });
   if (!document || faults.length > 0) throw errorOf(faults);
   let value: unknown;
   try {

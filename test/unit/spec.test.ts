@@ -57,7 +57,7 @@ test('ids keep their spelling, and numbers their value', async () => {
 });
 
 test('a spec in Windows-1252 keeps its unit, and its paths may have backslashes', async () => {
-  const text = 'name: a\r\ninput: { range: [0, 1], unit: °C }\r\nstages: [{ type: fir, taps: data\\h.txt }]\r\n';
+  const text = 'name:\xa0a\r\ninput: { range: [0, 1], unit: °C }\r\nstages: [{ type: fir, taps: data\\h.txt }]\r\n';
   const { plan } = await loadText(Buffer.from(text, 'latin1'), { 'data/h.txt': '0.5' });
   expect(plan.input.unit).toBe('°C');
 });
@@ -65,6 +65,7 @@ test('a spec in Windows-1252 keeps its unit, and its paths may have backslashes'
 const laughs = [...'bcdefghi'].map((name, i) => `${name}: &${name} [${Array(9).fill(`*${'abcdefgh'[i]}`)}]\n`).join('');
 
 test.each([
+  ['input:\n\trange: [0, 1]', /:2:1: YAML is indented with spaces/],
   ['', /:1:1: this is no spec/],
   [`name: a\nname: b\n${FIR}`, /:2:1: the key "name" is given twice/],
   [`name: a\n---\nname: b`, /:2:1: a second document/],
