@@ -12,6 +12,10 @@ import type { NetworkPlan, Plan, Step, StreamPlan } from './plan.ts';
 /** The checks are lazy and stop at the first problem, so each may rely on those before it. */
 type Problems = Generator<Problem>;
 
+function isCode({ packet, origin }: Signal): boolean {
+  return (packet ?? origin) !== undefined;
+}
+
 function* signalProblems({ width, bits, step, min, max, labels }: Signal, path: KeyPath): Problems {
   const word = wordRange(bits);
   if (width > LIMITS.columns) yield { path, message: `it is wider than the limit of ${LIMITS.columns} words` };
@@ -26,15 +30,19 @@ function* followsProblems(signal: Signal, before: Signal, path: KeyPath): Proble
     yield { path: [...path, key], message: `is ${signal[key]}, but the signal that feeds it has ${before[key]}` };
 }
 
-/** The flows of a block and of its design show whether their tables fit their signals. */
-function* stepProblems({ design, block }: Step, path: KeyPath): Problems {
+/**
+ * The flows of a block and of its design show whether their tables fit their signals. Inside a code, a flow carries the
+ * words that were coded, and not the bytes or pieces that stand for them; `carried` is how many.
+ */
+function* stepProblems({ design, block }: Step, carried: number, path: KeyPath): Problems {
   if (design.kernel !== block.kernel) yield { path, message: 'its design and its block name different kernels' };
   const { input, output } = block;
-  const start = startFlow(kernelOf(block).perChannel ? { ...input, width: 1 } : input);
+  const start = startFlow({ ...input, width: kernelOf(block).perChannel ? 1 : carried });
   try {
     const [ideal, integer] = [idealBuilder(design), blockBuilder(block)].map((build) => extend(start, 0, build));
-    const width = (integer.outputs.length * input.width) / start.outputs.length;
-    if (width !== output.width) yield { path, message: `its block gives ${width} words, not ${output.width}` };
+    const width = (integer.outputs.length * carried) / start.outputs.length;
+    if (width !== output.width && !isCode(output))
+      yield { path, message: `its block gives ${width} words, not ${output.width}` };
     if (ideal.outputs.length !== integer.outputs.length || rateOf(ideal) !== rateOf(integer)) {
       yield { path, message: 'its design and its block differ in width or rate' };
     }
@@ -47,6 +55,7 @@ function* streamProblems(plan: StreamPlan): Problems {
   if (plan.result === 'decoder' && plan.decoder.length === 0)
     yield { path: ['result'], message: 'there is no decoder' };
   let signal = plan.input.signal;
+  let carried = signal.width;
   for (const side of ['steps', 'decoder'] as const) {
     for (const [index, step] of plan[side].entries()) {
       const path = [side, index];
@@ -54,8 +63,9 @@ function* streamProblems(plan: StreamPlan): Problems {
       yield* signalProblems(step.block.input, [...path, 'block', 'input']);
       yield* followsProblems(step.block.input, signal, [...path, 'block', 'input']);
       yield* signalProblems(step.block.output, [...path, 'block', 'output']);
-      yield* stepProblems(step, path);
+      yield* stepProblems(step, carried, path);
       signal = step.block.output;
+      if (!isCode(signal)) carried = signal.width;
     }
   }
 }
