@@ -1,6 +1,6 @@
 /** Results go to standard output; progress and warnings go to standard error. */
 import { once } from 'node:events';
-import type { Reporter } from '../errors.ts';
+import { InputError, MotegenError, type Reporter } from '../errors.ts';
 
 /** Work that ends sooner than this shows no progress, and longer work shows it no more often. */
 const PROGRESS_INTERVAL_MS = 2000;
@@ -30,5 +30,20 @@ export function columns(rows: readonly (readonly string[])[]): string[] {
   const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
   return rows.map((row) =>
     row.map((cell, column) => (column < row.length - 1 ? cell.padEnd(widthOf(column)) : cell)).join('  '),
+  );
+}
+
+/**
+ * What to tell the user of a failure, or undefined if it is a bug. Opening a saved plan checks how its parts fit, but
+ * not every table of every kernel, so an edit can still trip the code that uses one.
+ */
+export function refusalOf(error: unknown, args: readonly string[]): MotegenError | undefined {
+  if (error instanceof MotegenError) return error;
+  const plan = args.find(
+    (arg, at) => arg.endsWith('.plan.json') && !arg.startsWith('-') && args[at - 1] !== '--baseline',
+  );
+  if (plan === undefined) return undefined;
+  return new InputError(
+    `${plan}: the plan cannot be used and may be damaged (${error}); generate it again from its spec`,
   );
 }

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
+import { refusalOf } from '../../generator/cli/terminal.ts';
 import { load, PLAN_VERSION } from '../../generator/index.ts';
 import { planText } from '../../generator/plan/file.ts';
 import { crashesOf, editsOf } from '../support/damage.ts';
@@ -51,4 +52,13 @@ test('no edit of one value crashes a command', async () => {
   for (const edit of [stream, network].flatMap(editsOf).filter((_, n) => n % 5 === 0)) {
     expect(await crashesOf(edit.apply()), edit.name).toEqual([]);
   }
+});
+
+test('a failure deep in a kernel is put down to a saved plan, but never to a spec', () => {
+  const error = new TypeError('no such table');
+  expect(refusalOf(error, ['run', 'a.plan.json'])).toMatchObject({
+    status: 2,
+    message: expect.stringMatching(/^a.plan.json: .*damaged/),
+  });
+  expect(refusalOf(error, ['audit', 'a.yaml', '--baseline', 'a.plan.json'])).toBeUndefined();
 });
