@@ -1,4 +1,14 @@
+import { allpassAnalysis } from '../allpass/analysis.ts';
+import { allpassSynthesis } from '../allpass/synthesis.ts';
 import { fft } from '../fft/kernel.ts';
 import type { Kernel } from '../kernel.ts';
+import { nlms } from '../nlms/kernel.ts';
+import { polyphase } from '../polyphase/kernel.ts';
 
-export const kernels: Record<string, Kernel> = { fft };
+export const kernels: Record<string, Kernel> = {
+  fft,
+  'allpass-analysis': allpassAnalysis,
+  'allpass-synthesis': allpassSynthesis,
+  polyphase,
+  nlms,
+};

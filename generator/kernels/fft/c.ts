@@ -3,9 +3,8 @@ import { floorLog2, times, wordRange } from '../../math/numbers.ts';
 import { literal, plus, tableRows } from '../c-text.ts';
 import type { CContext, CUnit } from '../kernel.ts';
 import { cType, storageBits } from '../signal.ts';
+import { halfOf } from '../sums/sums.ts';
 import { type FftBlock, type FftTransform, fftOrder, fftShape, fftSplitFactor, fftTwiddle } from './model.ts';
-
-const halfOf = (shift: number): number => (shift > 0 ? 2 ** (shift - 1) : 0);
 
 /**
  * Tables and static functions, among them `PREFIX_transform(const IN *in, WORD *out)`. A real inverse takes

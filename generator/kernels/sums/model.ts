@@ -15,3 +15,14 @@ export function roundedSum(gains: readonly number[], valueAt: (k: number) => num
     shift,
   );
 }
+
+/** A constant combination of some of a list of words: their weighted sum, divided by 2^shift and rounded. */
+export interface ConstantSum {
+  from: number[];
+  gains: number[];
+  shift: number;
+}
+
+export function constantSum({ from, gains, shift }: ConstantSum, words: ArrayLike<number>): number {
+  return roundedSum(gains, (k) => words[from[k]], shift);
+}

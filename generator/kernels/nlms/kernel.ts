@@ -1,0 +1,125 @@
+/** The NLMS kernel. Its weights depend on the signal, so its error is observed; its words are clamped, so none overflows. */
+import * as z from 'zod';
+import type { Flow, NodeId, NodeOptions } from '../../analysis/flow.ts';
+import { bitsFor, sum } from '../../math/numbers.ts';
+import { literal } from '../c-text.ts';
+import { blockKeys, type CContext, type CUnit, type Kernel, type LowerContext } from '../kernel.ts';
+import { cType, physicalRange, wordOf } from '../signal.ts';
+import { halfOf } from '../sums/sums.ts';
+import { NLMS_FRACTION, NLMS_GAIN_LIMIT, NLMS_WEIGHT_LIMIT, NLMS_WORD_LIMIT, type NlmsBlock } from './model.ts';
+import { nlmsReference } from './reference.ts';
+
+/** These two limits keep every sum and product below 2^53. */
+export const MAX_NLMS_TAPS = 1024;
+const LEAST_FLOOR = 64;
+
+const whole = (min: number, max: number) => z.number().int().min(min).max(max);
+const bandKeys = { complex: z.boolean(), count: whole(1, 4096), taps: whole(0, MAX_NLMS_TAPS) };
+const delay = whole(0, 4096);
+
+const designSchema = z.strictObject({
+  kernel: z.literal('nlms'),
+  bands: z.array(z.strictObject(bandKeys)).min(1),
+  stepSize: z.number().positive().max(1),
+  /** The RMS of a band, in physical units, below which adaptation slows down. */
+  floor: z.number().positive(),
+  delay,
+  /** A ratio of powers. */
+  freeze: z.number().positive().max(16).optional(),
+  /** The range of the input's words, which the output is clamped to as well. */
+  peak: z.number().positive(),
+});
+
+export type NlmsDesign = z.output<typeof designSchema>;
+
+const partsOf = ({ complex }: { complex: boolean }): number => (complex ? 2 : 1);
+
+function errors(flow: Flow, inputs: NodeId[], options: Pick<NodeOptions, 'limits' | 'word'>): NodeId[] {
+  const microphone = inputs.slice(inputs.length / 2);
+  return microphone.map((from) => flow.add({ label: 'error', terms: [{ from, gain: 1 }], opaque: true, ...options }));
+}
+
+function lower(design: NlmsDesign, { input }: LowerContext): NlmsBlock {
+  const inputShift = Math.max(0, bitsFor(input) - 16);
+  const step = input.step * 2 ** inputShift;
+  const floorOf = (taps: number): number => Math.min(2 ** 31 - 1, Math.max(LEAST_FLOOR, Math.round(taps * (design.floor / step) ** 2)));
+  return {
+    kernel: 'nlms',
+    input,
+    output: { width: input.width / 2, bits: 16, step, min: -NLMS_WORD_LIMIT, max: NLMS_WORD_LIMIT },
+    saturate: false,
+    bands: design.bands.map((band) => ({ ...band, floor: floorOf(band.taps) })),
+    inputShift,
+    stepSize: Math.round(design.stepSize * 4 ** NLMS_FRACTION),
+    delay: design.delay,
+    ...(design.freeze && { freeze: Math.ceil(256 * design.freeze) }),
+  };
+}
+
+function c(block: NlmsBlock, { prefix, render }: CContext): CUnit {
+  const { inputShift, freeze } = block;
+  const length = block.output.width;
+  let [start, weights] = [0, 0];
+  const bands = block.bands
+    .map((band, number) => {
+      const placed = { ...band, number, name: band.complex ? 'complex' : 'real', start, end: start + band.count, weights, line: 2 * weights };
+      start += partsOf(band) * band.count;
+      weights += partsOf(band) * band.taps;
+      return placed;
+    })
+    .filter((band) => band.taps > 0);
+  const code = render('nlms', {
+    kinds: [false, true]
+      .filter((complex) => bands.some((band) => band.complex === complex))
+      .map((complex) => ({ complex, name: complex ? 'complex' : 'real', parts: partsOf({ complex }) })),
+    bands,
+    length,
+    width: 2 * length,
+    inputType: cType(block.input),
+    narrowed: inputShift > 0 ? `mg_clamp64(((int64_t)word + ${halfOf(inputShift)}) >> ${inputShift}` : 'mg_clamp32(word',
+    delay: block.delay,
+    freeze: freeze ?? false,
+    stepSize: literal(block.stepSize),
+    fraction: NLMS_FRACTION,
+    half: halfOf(NLMS_FRACTION),
+    wordLimit: NLMS_WORD_LIMIT,
+    gainLimit: NLMS_GAIN_LIMIT,
+    weightLimit: NLMS_WEIGHT_LIMIT,
+  });
+  return {
+    summary: `NLMS in ${bands.length === 1 ? 'one band' : `${bands.length} bands`}, ${weights} weights`,
+    members: [
+      `struct ${prefix}_band {`,
+      '    int64_t energy; /* Of the reference under the taps, exactly. */',
+      ...(freeze ? ['    int64_t heard; /* The recent power of the microphone. */'] : []),
+      '    uint16_t newest; /* Where the reference starts in its line. */',
+      `} bands[${bands.length}];`,
+      `int32_t weights[${weights}];`,
+      `int16_t lines[${2 * weights}]; /* Each band's reference, twice over, so that it never wraps. */`,
+      ...(block.delay > 0 ? [`int16_t late[${block.delay}][${length}]; /* The microphone's delay. */`, 'uint16_t oldest;'] : []),
+    ],
+    code,
+  };
+}
+
+export const nlms: Kernel<NlmsDesign, NlmsBlock> = {
+  designSchema,
+  blockSchema: z.strictObject({
+    kernel: z.literal('nlms'),
+    ...blockKeys,
+    bands: z.array(z.strictObject({ ...bandKeys, floor: whole(LEAST_FLOOR, 2 ** 31 - 1) })).min(1),
+    inputShift: whole(0, 16),
+    stepSize: whole(0, 4 ** NLMS_FRACTION),
+    delay,
+    freeze: whole(1, 4096).optional(),
+  }),
+  levels: 1,
+  model: { file: 'nlms/model.ts', factory: 'createNlms' },
+  ideal: ({ peak }, flow, inputs) => errors(flow, inputs, { limits: { min: -peak, max: peak } }),
+  reference: nlmsReference,
+  lower,
+  flow: ({ output }, flow, inputs) => errors(flow, inputs, { limits: physicalRange(output), word: wordOf(output) }),
+  rate: () => ({ up: 1, down: 1 }),
+  cost: ({ bands }) => sum(bands.map((band) => 4 * band.count * band.taps * partsOf(band) ** 2)),
+  c,
+};
