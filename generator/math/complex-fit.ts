@@ -58,18 +58,24 @@ function gramOf(points: readonly ResponsePoint[], size: number): Rows {
 
 export function scoreFit({ wanted, unwanted }: FitProblem, x: number[]): Fit {
   const squares = (points: ResponsePoint[]): number[] => points.map((point) => magnitude(errorAt(point, x)) ** 2);
-  const mean = (points: ResponsePoint[]): number => sum(squares(points).map((square, at) => square * points[at].weight));
+  const mean = (points: ResponsePoint[]): number =>
+    sum(squares(points).map((square, at) => square * points[at].weight));
   return { x, wanted: mean(wanted), unwanted: mean(unwanted), peak: Math.max(0, maxOf(squares(unwanted))) };
 }
 
 /** Undefined if the tolerance cannot be met. */
-export async function fitResponse(problem: FitProblem, { method, tolerance, sides, progress }: FitOptions): Promise<Fit | undefined> {
+export async function fitResponse(
+  problem: FitProblem,
+  { method, tolerance, sides, progress }: FitOptions,
+): Promise<Fit | undefined> {
   const { wanted, unwanted } = problem;
   const size = wanted[0].re.length;
   const [near, far] = [gramOf(wanted, size), gramOf(unwanted, size)];
   const { values, vectors } = symmetricEigen(near.map((row, i) => row.map((value, j) => value + far[i][j])));
   // Directions in which the least-squares cost grows equally. Those that it hardly sees are left out.
-  const axes = vectors.flatMap((vector, k) => (values[k] > 1e-13 * values[size - 1] ? scaled([vector], values[k] ** -0.5) : []));
+  const axes = vectors.flatMap((vector, k) =>
+    values[k] > 1e-13 * values[size - 1] ? scaled([vector], values[k] ** -0.5) : [],
+  );
   const pull = times(size, () => 0);
   for (const { re, im, target, weight } of wanted) {
     addTo(pull, re, weight * (target?.re ?? 0));
@@ -79,7 +85,8 @@ export async function fitResponse(problem: FitProblem, { method, tolerance, side
   if (method === 'ls' || unwanted.length === 0) return scoreFit(problem, centre);
 
   // The program's unknowns are distances from that centre along the axes, in tolerances; for the LP, then the peak.
-  const place = (z: readonly number[]): number[] => apply(transpose(axes), z).map((move, i) => centre[i] + tolerance * move);
+  const place = (z: readonly number[]): number[] =>
+    apply(transpose(axes), z).map((move, i) => centre[i] + tolerance * move);
   const cuts = (points: ResponsePoint[], x: number[], limit: number, peaked: boolean): Constraint[] => {
     const worst = points.map((point) => {
       const error = errorAt(point, x);
@@ -88,7 +95,9 @@ export async function fitResponse(problem: FitProblem, { method, tolerance, side
       return { point, cos, sin, excess: (cos * error.re + sin * error.im) / tolerance - limit };
     });
     return worst
-      .filter(({ excess }, at) => excess > SLACK && !(worst[at - 1]?.excess > excess) && !(worst[at + 1]?.excess > excess))
+      .filter(
+        ({ excess }, at) => excess > SLACK && !(worst[at - 1]?.excess > excess) && !(worst[at + 1]?.excess > excess),
+      )
       .sort((a, b) => b.excess - a.excess)
       .slice(0, 2 * size)
       .map(({ point, cos, sin }) => {
@@ -103,9 +112,14 @@ export async function fitResponse(problem: FitProblem, { method, tolerance, side
     method === 'qp'
       ? {
           linear: apply(axes, apply(far, centre)).map((slope) => slope / tolerance),
-          quadratic: product(axes, far, transpose(axes)).map((row, i) => row.map((value, j) => value + (i === j ? 1e-7 : 0))),
+          quadratic: product(axes, far, transpose(axes)).map((row, i) =>
+            row.map((value, j) => value + (i === j ? 1e-7 : 0)),
+          ),
         }
-      : { linear: [...axes.map(() => 0), 1], bounds: [...axes.map(() => ({ min: -1e3 * reach, max: 1e3 * reach })), { min: 0 }] };
+      : {
+          linear: [...axes.map(() => 0), 1],
+          bounds: [...axes.map(() => ({ min: -1e3 * reach, max: 1e3 * reach })), { min: 0 }],
+        };
   const z = await minimise({
     ...objective,
     progress,

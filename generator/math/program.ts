@@ -70,6 +70,7 @@ function solveWith(highs: Highs, { linear, quadratic, bounds, constraints = [], 
  * below 1e-9 for zero, so scale the program to make its numbers near 1.
  */
 export async function minimise(program: Program): Promise<number[] | undefined> {
-  loading ??= import('highs').then((module) => module.default());
+  // The package's types describe its CommonJS build, where the loader is one level further down.
+  loading ??= import('highs').then((module) => (module.default as unknown as () => Promise<Highs>)());
   return solveWith(await loading, program);
 }

@@ -17,7 +17,10 @@ export function spectrumOf(samples: readonly number[]): PowerSpectrum | undefine
   const [fft, bins, power] = [new FFT(size), new Array<number>(2 * size), times(size, () => 0)];
   const scale = 1 / (frames * dot(window, window));
   for (let frame = 0; frame < frames; frame++) {
-    fft.transform(bins, window.flatMap((weight, n) => [weight * (samples[(frame * size) / 2 + n] - mean), 0]));
+    fft.transform(
+      bins,
+      window.flatMap((weight, n) => [weight * (samples[(frame * size) / 2 + n] - mean), 0]),
+    );
     for (let k = 0; k < size; k++) power[k] += scale * (bins[2 * k] ** 2 + bins[2 * k + 1] ** 2);
   }
   const variance = sum(power) / size;

@@ -4,7 +4,16 @@ import type { Flow, NodeId } from '../../analysis/flow.ts';
 import { hull, peakOf, sum, times } from '../../math/numbers.ts';
 import type { Kernel, LowerContext } from '../kernel.ts';
 import { storageBits, wordOf } from '../signal.ts';
-import { type FlowRow, idealRow, lowerSum, lowerSums, roundedRow, rowNode, stepToHold, sumSchema } from '../sums/sums.ts';
+import {
+  type FlowRow,
+  idealRow,
+  lowerSum,
+  lowerSums,
+  roundedRow,
+  rowNode,
+  stepToHold,
+  sumSchema,
+} from '../sums/sums.ts';
 import { analysisC } from './c.ts';
 import { addSection, bankBlockKeys, bankDesignKeys, roundedSection, type Section, timingOf, wordsAt } from './chain.ts';
 import { bankFindings } from './findings.ts';
@@ -92,7 +101,17 @@ function lower(design: AllpassAnalysisDesign, context: LowerContext): AllpassAna
   const folds = lowerSums(foldWeights(design), (state.step * 2 ** tapShift) / folded.step, format);
   const rows = lowerSums(design.rows, folded.step / output.step, format);
   if (!entry || !folds || !rows) return undefined;
-  const bank = { input, output, saturate, channels: design.channels, ...timingOf(design.bands), warp, state, folded, sumBits };
+  const bank = {
+    input,
+    output,
+    saturate,
+    channels: design.channels,
+    ...timingOf(design.bands),
+    warp,
+    state,
+    folded,
+    sumBits,
+  };
   return { kernel: 'allpass-analysis', ...bank, taps: ideal.taps, entry, tapShift, folds, rows };
 }
 

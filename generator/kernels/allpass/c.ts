@@ -19,9 +19,13 @@ function bankData(block: AllpassBank, { render }: CContext) {
     due: decimation === 1 ? '' : `if (${dueTest(decimation)}) `,
     test: decimation > 1 && dueTest(decimation),
     place: decimation === period ? '0' : decimation === 1 ? 'phase - 1' : `phase / ${decimation}u - 1`,
-    rows: [...decimations.keys()].filter((row) => decimations[row] === decimation).map((row) => ({ row, start: starts[row] })),
+    rows: [...decimations.keys()]
+      .filter((row) => decimations[row] === decimation)
+      .map((row) => ({ row, start: starts[row] })),
   }));
-  const fastest = distinct.filter((decimation) => !distinct.some((other) => other < decimation && decimation % other === 0));
+  const fastest = distinct.filter(
+    (decimation) => !distinct.some((other) => other < decimation && decimation % other === 0),
+  );
   return {
     section: render('allpass-section', {
       ...warp,
@@ -53,7 +57,8 @@ export function analysisC(block: AllpassAnalysisBlock, context: CContext): CUnit
   const code = context.render('allpass-analysis', {
     ...data,
     last: taps - 1,
-    unrolled: context.optimize === 'speed' && context.core.wordBits === 32 && times(taps - 1, (k) => ({ k, next: k + 1 })),
+    unrolled:
+      context.optimize === 'speed' && context.core.wordBits === 32 && times(taps - 1, (k) => ({ k, next: k + 1 })),
     entry: sumText(block.entry, () => 'sample', sumBits),
     tap: tapShift > 0 && { half: literal(halfOf(tapShift)), shift: tapShift },
     folds: block.folds.flatMap((fold, at) => (used.has(at) ? { at, text: sumText(fold, tapText, sumBits) } : [])),
@@ -61,7 +66,11 @@ export function analysisC(block: AllpassAnalysisBlock, context: CContext): CUnit
       ...group,
       rows: group.rows.map(({ row, start }) => ({
         start,
-        text: clamped(sumText(block.rows[row], (at) => `fold${at}`, sumBits), sumBits, limits),
+        text: clamped(
+          sumText(block.rows[row], (at) => `fold${at}`, sumBits),
+          sumBits,
+          limits,
+        ),
       })),
     })),
   });
@@ -86,14 +95,22 @@ export function synthesisC(block: AllpassSynthesisBlock, context: CContext): CUn
     ...data,
     rowCount: block.decimations.length,
     foldCount: block.folds.length,
-    folds: block.folds.flatMap((fold, at) => (used.has(at) ? { at, text: sumText(fold, (row) => `band[${row}]`, sumBits) } : [])),
+    folds: block.folds.flatMap((fold, at) =>
+      used.has(at) ? { at, text: sumText(fold, (row) => `band[${row}]`, sumBits) } : [],
+    ),
     first: feeds[0].text,
     feeds: feeds.slice(1),
-    exit: clamped(sumText(block.exit, () => 'x', sumBits), sumBits, limits),
+    exit: clamped(
+      sumText(block.exit, () => 'x', sumBits),
+      sumBits,
+      limits,
+    ),
   });
   return {
     summary: `${block.decimations.length} band signals into a transposed allpass chain of ${window.length} taps`,
-    members: [`int32_t chain[${channels}][${Math.max(1, window.length - 1)}][2]; /* Each section's latest input and output. */`],
+    members: [
+      `int32_t chain[${channels}][${Math.max(1, window.length - 1)}][2]; /* Each section's latest input and output. */`,
+    ],
     code,
   };
 }

@@ -33,7 +33,11 @@ export function bankFindings(
   const starts = rowStarts(timingOf(bands));
   let row = 0;
   const nextRow = (): number[] => responsesOf(flow, frame[starts[++row] - 1])[0];
-  const responses = bands.map(({ complex }, band) => ({ label: `band ${band}`, re: nextRow(), im: complex ? nextRow() : undefined }));
+  const responses = bands.map(({ complex }, band) => ({
+    label: `band ${band}`,
+    re: nextRow(),
+    im: complex ? nextRow() : undefined,
+  }));
   const charts = [bandChart('Bands of the rounded taps', responses, rate)];
 
   const chain = stageBlocks.find((block): block is AllpassSynthesisBlock => block.kernel === 'allpass-synthesis');

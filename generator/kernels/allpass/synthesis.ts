@@ -5,7 +5,16 @@ import { transpose } from '../../math/dense.ts';
 import { hull, type Interval, peakOf, times, wordRange } from '../../math/numbers.ts';
 import type { Kernel, LowerContext } from '../kernel.ts';
 import { physicalRange, storageBits, wordOf } from '../signal.ts';
-import { type FlowRow, idealRow, lowerSum, lowerSums, roundedRow, rowNode, stepToHold, sumSchema } from '../sums/sums.ts';
+import {
+  type FlowRow,
+  idealRow,
+  lowerSum,
+  lowerSums,
+  roundedRow,
+  rowNode,
+  stepToHold,
+  sumSchema,
+} from '../sums/sums.ts';
 import { synthesisC } from './c.ts';
 import { addSection, bankBlockKeys, bankDesignKeys, roundedSection, type Section, timingOf, wordsAt } from './chain.ts';
 import { type AllpassBank, type AllpassSynthesisBlock, rowStarts } from './model.ts';
@@ -38,11 +47,17 @@ function build(structure: Structure, flow: Flow, inputs: NodeId[]): Record<'fold
   const nodes: ReturnType<typeof build> = { folds: [], chain: [], outputs: [] };
   for (let first = 0; first < inputs.length; first += length) {
     const bands = decimations.map((decimation, row) => {
-      const terms = times(period / decimation, (n) => ({ from: inputs[first + starts[row] + n], gain: 1, delay: (n + 1) * decimation - 1 }));
+      const terms = times(period / decimation, (n) => ({
+        from: inputs[first + starts[row] + n],
+        gain: 1,
+        delay: (n + 1) * decimation - 1,
+      }));
       return flow.add({ label: 'band', up: period, terms });
     });
     const clock = bands[0];
-    const folds = structure.folds.map((fold) => flow.add({ label: 'combined bands', clock, ...rowNode(fold, (at) => ({ from: bands[at] })) }));
+    const folds = structure.folds.map((fold) =>
+      flow.add({ label: 'combined bands', clock, ...rowNode(fold, (at) => ({ from: bands[at] })) }),
+    );
     const chain: NodeId[] = [];
     for (const tap of structure.window.toReversed()) {
       const { terms = [], ...rounding } = rowNode(tap, (at) => ({ from: folds[at] }));
@@ -95,14 +110,28 @@ function lower(design: AllpassSynthesisDesign, context: LowerContext): AllpassSy
     peakOf(hull(context.probe((flow, inputs) => build(idealStructure(design), flow, inputs)[part]))),
   );
   const word = wordRange(context.output.bits);
-  const output = { ...context.output, min: Math.max(context.output.min, word.min), max: Math.min(context.output.max, word.max) };
+  const output = {
+    ...context.output,
+    min: Math.max(context.output.min, word.min),
+    max: Math.min(context.output.max, word.max),
+  };
   const state = { bits: stateBits, step: stepToHold(chainPeak, stateBits - headroom, output.step) };
   const folded = { bits: foldedBits, step: stepToHold(foldPeak, foldedBits - headroom, input.step) };
   const folds = lowerSums(transpose(design.rows), input.step / folded.step, { wordBits: storageBits(input), sumBits });
   const window = lowerSums(windowWeights(design), folded.step / state.step, { wordBits: foldedBits, sumBits });
   const exit = lowerSum([state.step / output.step], { wordBits: stateBits, sumBits });
   if (!folds || !window || !exit) return undefined;
-  const bank = { input, output, saturate, channels: design.channels, ...timingOf(design.bands), warp, state, folded, sumBits };
+  const bank = {
+    input,
+    output,
+    saturate,
+    channels: design.channels,
+    ...timingOf(design.bands),
+    warp,
+    state,
+    folded,
+    sumBits,
+  };
   return { kernel: 'allpass-synthesis', ...bank, folds, window, exit, limited };
 }
 
@@ -122,6 +151,7 @@ export const allpassSynthesis: Kernel<AllpassSynthesisDesign, AllpassSynthesisBl
   lower,
   flow: (block, flow, inputs) => build(roundedStructure(block), flow, inputs).outputs,
   rate: ({ period }) => ({ up: period, down: 1 }),
-  cost: ({ channels, period, window, folds, sumBits }) => channels * period * (2 * window.length + folds.length) * (sumBits > 32 ? 4 : 1),
+  cost: ({ channels, period, window, folds, sumBits }) =>
+    channels * period * (2 * window.length + folds.length) * (sumBits > 32 ? 4 : 1),
   c: synthesisC,
 };

@@ -1,5 +1,6 @@
 import { allpassAnalysis } from '../allpass/analysis.ts';
 import { allpassSynthesis } from '../allpass/synthesis.ts';
+import { collect, describe } from '../descriptions/kernel.ts';
 import { fft } from '../fft/kernel.ts';
 import type { Kernel } from '../kernel.ts';
 import { nlms } from '../nlms/kernel.ts';
@@ -11,4 +12,6 @@ export const kernels: Record<string, Kernel> = {
   'allpass-synthesis': allpassSynthesis,
   polyphase,
   nlms,
+  describe,
+  collect,
 };

@@ -42,7 +42,8 @@ function errors(flow: Flow, inputs: NodeId[], options: Pick<NodeOptions, 'limits
 function lower(design: NlmsDesign, { input }: LowerContext): NlmsBlock {
   const inputShift = Math.max(0, bitsFor(input) - 16);
   const step = input.step * 2 ** inputShift;
-  const floorOf = (taps: number): number => Math.min(2 ** 31 - 1, Math.max(LEAST_FLOOR, Math.round(taps * (design.floor / step) ** 2)));
+  const floorOf = (taps: number): number =>
+    Math.min(2 ** 31 - 1, Math.max(LEAST_FLOOR, Math.round(taps * (design.floor / step) ** 2)));
   return {
     kernel: 'nlms',
     input,
@@ -62,7 +63,15 @@ function c(block: NlmsBlock, { prefix, render }: CContext): CUnit {
   let [start, weights] = [0, 0];
   const bands = block.bands
     .map((band, number) => {
-      const placed = { ...band, number, name: band.complex ? 'complex' : 'real', start, end: start + band.count, weights, line: 2 * weights };
+      const placed = {
+        ...band,
+        number,
+        name: band.complex ? 'complex' : 'real',
+        start,
+        end: start + band.count,
+        weights,
+        line: 2 * weights,
+      };
       start += partsOf(band) * band.count;
       weights += partsOf(band) * band.taps;
       return placed;
@@ -76,7 +85,8 @@ function c(block: NlmsBlock, { prefix, render }: CContext): CUnit {
     length,
     width: 2 * length,
     inputType: cType(block.input),
-    narrowed: inputShift > 0 ? `mg_clamp64(((int64_t)word + ${halfOf(inputShift)}) >> ${inputShift}` : 'mg_clamp32(word',
+    narrowed:
+      inputShift > 0 ? `mg_clamp64(((int64_t)word + ${halfOf(inputShift)}) >> ${inputShift}` : 'mg_clamp32(word',
     delay: block.delay,
     freeze: freeze ?? false,
     stepSize: literal(block.stepSize),
@@ -96,7 +106,9 @@ function c(block: NlmsBlock, { prefix, render }: CContext): CUnit {
       `} bands[${bands.length}];`,
       `int32_t weights[${weights}];`,
       `int16_t lines[${2 * weights}]; /* Each band's reference, twice over, so that it never wraps. */`,
-      ...(block.delay > 0 ? [`int16_t late[${block.delay}][${length}]; /* The microphone's delay. */`, 'uint16_t oldest;'] : []),
+      ...(block.delay > 0
+        ? [`int16_t late[${block.delay}][${length}]; /* The microphone's delay. */`, 'uint16_t oldest;']
+        : []),
     ],
     code,
   };

@@ -44,12 +44,23 @@ function createNlmsBand({ stepSize, freeze }: NlmsBlock, { taps, floor }: NlmsBa
   const adapt = (re: number, im: number): void => {
     const rate = Math.floor(stepSize / (energy + floor));
     let drop = 0;
-    while (drop < NLMS_FRACTION - 1 && Math.max(Math.abs(re), Math.abs(im)) * rate >= NLMS_GAIN_LIMIT * 2 ** drop) drop += 3;
-    const [gRe, gIm] = [re, im].map((part) => clamp(Math.floor((part * rate) / 2 ** drop), -NLMS_GAIN_LIMIT, NLMS_GAIN_LIMIT));
+    while (drop < NLMS_FRACTION - 1 && Math.max(Math.abs(re), Math.abs(im)) * rate >= NLMS_GAIN_LIMIT * 2 ** drop)
+      drop += 3;
+    const [gRe, gIm] = [re, im].map((part) =>
+      clamp(Math.floor((part * rate) / 2 ** drop), -NLMS_GAIN_LIMIT, NLMS_GAIN_LIMIT),
+    );
     const scale = 2 ** (drop - NLMS_FRACTION);
     for (let k = 0; k < taps; k++) {
-      wRe[k] = clamp(wRe[k] + Math.floor((gRe * xRe[k] + gIm * xIm[k]) * scale + 0.5), -NLMS_WEIGHT_LIMIT, NLMS_WEIGHT_LIMIT - 1);
-      wIm[k] = clamp(wIm[k] + Math.floor((gIm * xRe[k] - gRe * xIm[k]) * scale + 0.5), -NLMS_WEIGHT_LIMIT, NLMS_WEIGHT_LIMIT - 1);
+      wRe[k] = clamp(
+        wRe[k] + Math.floor((gRe * xRe[k] + gIm * xIm[k]) * scale + 0.5),
+        -NLMS_WEIGHT_LIMIT,
+        NLMS_WEIGHT_LIMIT - 1,
+      );
+      wIm[k] = clamp(
+        wIm[k] + Math.floor((gIm * xRe[k] - gRe * xIm[k]) * scale + 0.5),
+        -NLMS_WEIGHT_LIMIT,
+        NLMS_WEIGHT_LIMIT - 1,
+      );
     }
   };
   return (x: number[], d: number[]): number[] => {
@@ -62,7 +73,9 @@ function createNlmsBand({ stepSize, freeze }: NlmsBlock, { taps, floor }: NlmsBa
       re += wRe[k] * xRe[k] - wIm[k] * xIm[k];
       im += wRe[k] * xIm[k] + wIm[k] * xRe[k];
     }
-    const error = [re, im].map((echo, part) => clamp(d[part] - roundShift(echo, NLMS_FRACTION), -NLMS_WORD_LIMIT, NLMS_WORD_LIMIT));
+    const error = [re, im].map((echo, part) =>
+      clamp(d[part] - roundShift(echo, NLMS_FRACTION), -NLMS_WORD_LIMIT, NLMS_WORD_LIMIT),
+    );
     heard += Math.floor((d[0] ** 2 + d[1] ** 2 - heard) / 4);
     if (freeze === undefined || heard * taps * 256 <= energy * freeze) adapt(error[0], error[1]);
     return error;
@@ -78,7 +91,9 @@ export function createNlms(block: NlmsBlock): Processor {
     process(input) {
       const output: number[] = [];
       for (let at = 0; at < input.length; at += 2 * length) {
-        const [reference, heard] = [at, at + length].map((first) => Array.from({ length }, (_, k) => narrow(input[first + k])));
+        const [reference, heard] = [at, at + length].map((first) =>
+          Array.from({ length }, (_, k) => narrow(input[first + k])),
+        );
         waiting.push(heard);
         const frame = waiting.shift() as number[];
         let start = 0;

@@ -4,7 +4,11 @@ import type { Processor } from '../model.ts';
 import type { NlmsDesign } from './kernel.ts';
 
 /** Works on a microphone frame in place. Lists are interleaved complex values, oldest first. */
-function bandFilter({ stepSize, floor, freeze }: NlmsDesign, { complex, count, taps }: NlmsDesign['bands'][number], start: number) {
+function bandFilter(
+  { stepSize, floor, freeze }: NlmsDesign,
+  { complex, count, taps }: NlmsDesign['bands'][number],
+  start: number,
+) {
   const [past, weights] = [new Float64Array(2 * taps), new Float64Array(2 * taps)];
   let power = 0;
   return (reference: readonly number[], frame: number[]): void => {

@@ -61,11 +61,17 @@ function c(block: PolyphaseBlock, context: CContext): CUnit {
   const { rows, sumBits, input, spread } = block;
   const reach = polyphaseReach(block);
   const { min, max } = wordRange(block.output.bits);
-  const finish = (text: string): string => (block.saturate ? `mg_clamp${sumBits}(${text}, ${literal(min)}, ${literal(max)})` : text);
+  const finish = (text: string): string =>
+    block.saturate ? `mg_clamp${sumBits}(${text}, ${literal(min)}, ${literal(max)})` : text;
   const tables = new WordTables(context.prefix);
-  const column = (name: string, about: string, value: (row: PolyphaseRow) => number): string => tables.perWord(name, about, rows.map(value));
+  const column = (name: string, about: string, value: (row: PolyphaseRow) => number): string =>
+    tables.perWord(name, about, rows.map(value));
   const looped = tapCount(block) > WRITTEN_OUT && {
-    tap: tables.table('taps', 'Row after row, newest first.', rows.flatMap((row) => row.taps))('tap++'),
+    tap: tables.table(
+      'taps',
+      'Row after row, newest first.',
+      rows.flatMap((row) => row.taps),
+    )('tap++'),
     first: column('first', "The age of the word that each row's first tap meets.", (row) => row.first),
     length: column('length', 'How many taps it has.', (row) => row.taps.length),
     shift: column('shift', 'Their fraction bits.', (row) => row.shift),
@@ -98,7 +104,13 @@ export const polyphase: Kernel<PolyphaseDesign, PolyphaseBlock> = {
     ...blockKeys,
     spread: count,
     rows: z
-      .array(z.strictObject({ first: z.number().int().min(0), taps: z.array(z.int32()).min(1), shift: z.number().int().min(0).max(62) }))
+      .array(
+        z.strictObject({
+          first: z.number().int().min(0),
+          taps: z.array(z.int32()).min(1),
+          shift: z.number().int().min(0).max(62),
+        }),
+      )
       .min(1),
     sumBits: z.literal([32, 64]),
   }),

@@ -6,7 +6,11 @@ import { literal, plus } from '../c-text.ts';
 import type { ConstantSum } from './model.ts';
 
 export const sumSchema = z
-  .strictObject({ from: z.array(z.number().int().min(0)), gains: z.array(z.int32()), shift: z.number().int().min(0).max(62) })
+  .strictObject({
+    from: z.array(z.number().int().min(0)),
+    gains: z.array(z.int32()),
+    shift: z.number().int().min(0).max(62),
+  })
   .refine(({ from, gains }) => from.length === gains.length, 'needs one gain for each word');
 
 export const halfOf = (shift: number): number => (shift > 0 ? 2 ** (shift - 1) : 0);
@@ -68,7 +72,10 @@ export function roundedRow({ from, gains, shift }: ConstantSum, inputStep: numbe
 }
 
 /** The options of the node that applies a row. `source` gives the node and the delay of each word. */
-export function rowNode({ weights, ...rest }: FlowRow, source: (at: number) => Omit<Term, 'gain'>): Omit<NodeOptions, 'label'> {
+export function rowNode(
+  { weights, ...rest }: FlowRow,
+  source: (at: number) => Omit<Term, 'gain'>,
+): Omit<NodeOptions, 'label'> {
   return { ...rest, terms: weights.map(({ at, gain }) => ({ ...source(at), gain })) };
 }
 
@@ -80,11 +87,15 @@ export function sumText({ from, gains, shift }: ConstantSum, name: (at: number) 
   const products = [...new Set(gains.map(Math.abs))].map((size) => {
     const members = [...gains.keys()].filter((k) => Math.abs(gains[k]) === size);
     const lead = gains[members[0]];
-    const words = members.map((k, i) => (i === 0 ? `(int${sumBits}_t)` : sign(gains[k] * lead)) + name(from[k])).join('');
+    const words = members
+      .map((k, i) => (i === 0 ? `(int${sumBits}_t)` : sign(gains[k] * lead)) + name(from[k]))
+      .join('');
     return `${sign(lead)}${members.length > 1 ? `(${words})` : words}${size === 1 ? '' : ` * ${literal(size)}`}`;
   });
   const pieces = [...products, plus(halfOf(shift))];
-  const lines = pieces.map((piece, i) => (i > 0 && i % 2 === 0 && i < products.length ? `\n           ${piece}` : piece));
+  const lines = pieces.map((piece, i) =>
+    i > 0 && i % 2 === 0 && i < products.length ? `\n           ${piece}` : piece,
+  );
   const total = lines.join('').replace(/^ \+ /, '').replace(/^ - /, '-');
   return shift > 0 ? `((${total}) >> ${shift})` : `(${total})`;
 }

@@ -11,7 +11,16 @@ import { decibels, wholeNumber } from '../../spec/fields.ts';
 import type { CodingContext } from '../coders/context.ts';
 import type { StreamDesign, StreamMethod } from '../method.ts';
 import { bestAnalysis, bestSynthesis, powerForms, signalToAlias } from './echo-design.ts';
-import { analysisOf, decimationOption, decimationsFor, delayFigure, keptBands, layoutFigures, synthesisOf, warpOption } from './warping.ts';
+import {
+  analysisOf,
+  decimationOption,
+  decimationsFor,
+  delayFigure,
+  keptBands,
+  layoutFigures,
+  synthesisOf,
+  warpOption,
+} from './warping.ts';
 
 /** These give the paper's second layout for its 16 bands. */
 const USUAL_DECIMATIONS = { choices: [2, 4, 8], margin: 4.5 };
@@ -24,12 +33,24 @@ const options = z.strictObject({
   bands: wholeNumber(1, 32).default(16).describe('Around the whole circle; 1 gives a plain full-band filter'),
   warp: warpOption.optional().describe('Above zero, the low bands are the narrow ones; 0.5 by default'),
   decimation: decimationOption,
-  tail: z.union([tail, z.array(tail)]).default(256).describe('The longest echo in samples, or a list for bands 0 to bands / 2; 0 leaves a band alone'),
+  tail: z
+    .union([tail, z.array(tail)])
+    .default(256)
+    .describe('The longest echo in samples, or a list for bands 0 to bands / 2; 0 leaves a band alone'),
   'step-size': z.number().gt(0).max(1).default(0.5),
   delay: wholeNumber(0, 1024).optional().describe('Of the microphone, in samples; it counts towards the tail'),
-  floor: decibels.pipe(z.number().min(-120).max(0)).default(-66).describe('The level of the reference, against full scale, below which adaptation slows down'),
-  freeze: decibels.pipe(z.number().min(-24).max(12)).optional().describe('Do not adapt while the microphone is louder than this against the reference'),
-  spectrum: z.enum(['flat', 'samples']).default('flat').describe("What the bank is optimised for: white noise, or the microphone in input.samples"),
+  floor: decibels
+    .pipe(z.number().min(-120).max(0))
+    .default(-66)
+    .describe('The level of the reference, against full scale, below which adaptation slows down'),
+  freeze: decibels
+    .pipe(z.number().min(-24).max(12))
+    .optional()
+    .describe('Do not adapt while the microphone is louder than this against the reference'),
+  spectrum: z
+    .enum(['flat', 'samples'])
+    .default('flat')
+    .describe('What the bank is optimised for: white noise, or the microphone in input.samples'),
   equalise: z.boolean().default(false).describe('Append a filter that makes the delay the same at all frequencies'),
 });
 
@@ -65,7 +86,10 @@ function adaptiveFilters(given: Options, decimations: number[], context: CodingC
 function echoSpectrum(context: CodingContext): PowerSpectrum {
   const spectrum = spectrumOf(context.samples()?.filter((_, at) => at % 2 === 1) ?? []);
   if (spectrum) return spectrum;
-  throw new OptionError('spectrum', `needs input.samples with at least ${SPECTRUM_FRAME} samples of a microphone that is not silent`);
+  throw new OptionError(
+    'spectrum',
+    `needs input.samples with at least ${SPECTRUM_FRAME} samples of a microphone that is not silent`,
+  );
 }
 
 /** The impulse response of the chain, reversed, without the end that holds a millionth of its energy. */
@@ -84,7 +108,12 @@ function equaliser(warp: number, sections: number): FirDesign {
 
 function fullBand(given: Options, context: CodingContext): StreamDesign {
   const { warp, decimation, equalise } = given;
-  const unused = Object.entries({ warp, decimation, equalise: equalise || undefined, spectrum: given.spectrum === 'samples' || undefined }).find(([, value]) => value !== undefined);
+  const unused = Object.entries({
+    warp,
+    decimation,
+    equalise: equalise || undefined,
+    spectrum: given.spectrum === 'samples' || undefined,
+  }).find(([, value]) => value !== undefined);
   if (unused) throw new OptionError(unused[0], 'is for a bank, and bands: 1 has none');
   const filter: NlmsDesign = { ...adaptiveFilters(given, [1], context), peak: peakOf(context.range()) };
   return { forward: [filter], figures: [delayFigure(0, filter.delay)] };
@@ -93,7 +122,10 @@ function fullBand(given: Options, context: CodingContext): StreamDesign {
 function design(given: Options, context: CodingContext): StreamDesign {
   const { bands } = given;
   if (context.width !== 2) {
-    throw new OptionError([], `takes two channels, the reference and then the microphone, not ${context.width}; see input.channels`);
+    throw new OptionError(
+      [],
+      `takes two channels, the reference and then the microphone, not ${context.width}; see input.channels`,
+    );
   }
   if (bands === 1) return fullBand(given, context);
   if (bands < 4) throw new OptionError('bands', 'must be 1, or 4 or more');

@@ -15,7 +15,8 @@ export function lowerEdge({ warp, decimations }: WarpedLayout, band: number): nu
   let [low, high] = [0, Math.PI];
   for (let step = 0; step < 60; step++) {
     const middle = (low + high) / 2;
-    if (warped(centre + middle, -warp) - warped(centre - middle, -warp) < (2 * Math.PI) / decimations[band]) low = middle;
+    if (warped(centre + middle, -warp) - warped(centre - middle, -warp) < (2 * Math.PI) / decimations[band])
+      low = middle;
     else high = middle;
   }
   return decimations[band] * warped(centre - low, -warp);
@@ -28,7 +29,11 @@ export interface PowerForms {
 }
 
 /** Summed over the bands in `chosen`. `weight` is the spectrum of the echo. */
-export function powerForms(layout: WarpedLayout, weight = (_omega: number): number => 1, chosen = [...layout.decimations.keys()]): PowerForms {
+export function powerForms(
+  layout: WarpedLayout,
+  weight = (_omega: number): number => 1,
+  chosen = [...layout.decimations.keys()],
+): PowerForms {
   const { warp, decimations } = layout;
   const size = decimations.length;
   const [signal, alias] = [times(size, () => 0), times(size, () => 0)];
@@ -75,7 +80,12 @@ export function bestSynthesis({ warp, decimations }: WarpedLayout, analysis: rea
         const gain = prototypeAt(analysis, warped(omega - (2 * Math.PI * d) / decimation, warp) + centre);
         const shift = (d * period) / decimation;
         const terms = byShift.get(shift) ?? analysis.map(() => complex(0));
-        byShift.set(shift, terms.map((term, k) => add(term, multiply(gain, polar(1, k * centre - (size - 1 - k) * warped(omega, warp))))));
+        byShift.set(
+          shift,
+          terms.map((term, k) =>
+            add(term, multiply(gain, polar(1, k * centre - (size - 1 - k) * warped(omega, warp)))),
+          ),
+        );
       }
     });
     for (const terms of byShift.values()) {

@@ -9,11 +9,20 @@ import type { PolyphaseDesign } from '../../kernels/polyphase/kernel.ts';
 import { type Fit, type FitProblem, fitResponse } from '../../math/complex-fit.ts';
 import { addTo } from '../../math/dense.ts';
 import { powerDb, times } from '../../math/numbers.ts';
-import { convolve } from '../../math/polynomial.ts';
+import { convolve, powersOf } from '../../math/polynomial.ts';
 import { wholeNumber } from '../../spec/fields.ts';
 import type { StreamMethod } from '../method.ts';
 import { analysisProblem, compensators, synthesisProblem, type WarpedShape } from './warped-design.ts';
-import { analysisOf, decimationOption, decimationsFor, delayFigure, frameLabels, layoutFigures, synthesisOf, warpOption } from './warping.ts';
+import {
+  analysisOf,
+  decimationOption,
+  decimationsFor,
+  delayFigure,
+  frameLabels,
+  layoutFigures,
+  synthesisOf,
+  warpOption,
+} from './warping.ts';
 
 const MAX_TAPS = 128;
 const SIDES = 8;
@@ -26,9 +35,19 @@ const options = z.strictObject({
   decimation: decimationOption,
   overlap: wholeNumber(1, 16).default(4).describe('Prototype taps per band'),
   passband: z.number().gt(0).max(1).default(0.25).describe("The share of a band's width that is held flat"),
-  method: z.enum(['ls', 'qp', 'lp']).default('ls').describe('Least squares, or least mean (qp) or peak (lp) aliasing within the tolerance'),
-  tolerance: z.number().min(1e-6).max(0.5).optional().describe('For qp and lp: the largest response error; 0.001 by default'),
-  compensation: wholeNumber(1, 32).optional().describe('Makes the whole bank a plain delay, of this many samples per section'),
+  method: z
+    .enum(['ls', 'qp', 'lp'])
+    .default('ls')
+    .describe('Least squares, or least mean (qp) or peak (lp) aliasing within the tolerance'),
+  tolerance: z
+    .number()
+    .min(1e-6)
+    .max(0.5)
+    .optional()
+    .describe('For qp and lp: the largest response error; 0.001 by default'),
+  compensation: wholeNumber(1, 32)
+    .optional()
+    .describe('Makes the whole bank a plain delay, of this many samples per section'),
   decoder: z.boolean().default(true).describe('Also emit the synthesis side'),
 });
 
@@ -38,8 +57,7 @@ const options = z.strictObject({
  */
 function compensatedSynthesis({ warp, window, rows, bands }: AllpassSynthesisDesign, delay: number): PolyphaseDesign {
   const { p, r } = compensators(warp, delay);
-  const powers = (base: number[]): number[][] => window.reduce((all) => [...all, convolve(all[all.length - 1], base)], [[1]]);
-  const [ofP, ofR] = [powers(p), powers(r)];
+  const [ofP, ofR] = [p, r].map((base) => powersOf(base, window.length - 1));
   const paths = window.map((_, k) => convolve(ofP[k], ofR[window.length - 1 - k]));
   const filters = rows.map((row) => {
     const filter = paths[0].map(() => 0);
@@ -48,7 +66,9 @@ function compensatedSynthesis({ warp, window, rows, bands }: AllpassSynthesisDes
   });
   const { decimations, period } = timingOf(bands);
   const width = rowStarts({ decimations, period })[decimations.length];
-  const words = decimations.flatMap((decimation, row) => times(period / decimation, (n) => ({ row, due: (n + 1) * decimation - 1 })));
+  const words = decimations.flatMap((decimation, row) =>
+    times(period / decimation, (n) => ({ row, due: (n + 1) * decimation - 1 })),
+  );
   const frames = Math.ceil(paths[0].length / period) + 1;
   const weights = (phase: number): number[] =>
     times(frames * width, (age) => {
@@ -60,7 +80,9 @@ function compensatedSynthesis({ warp, window, rows, bands }: AllpassSynthesisDes
 
 function fitFigures(side: string, { wanted, unwanted, peak }: Fit): Figure[] {
   const powers = { 'response error': wanted, 'mean aliasing': unwanted, 'peak aliasing': peak };
-  return Object.entries(powers).flatMap(([name, power]) => (power > 0 ? { label: `${side} design, ${name}`, value: powerDb(power), unit: 'dB' } : []));
+  return Object.entries(powers).flatMap(([name, power]) =>
+    power > 0 ? { label: `${side} design, ${name}`, value: powerDb(power), unit: 'dB' } : [],
+  );
 }
 
 export const method: StreamMethod<z.output<typeof options>> = {
@@ -70,7 +92,8 @@ export const method: StreamMethod<z.output<typeof options>> = {
     const { bands, passband, compensation, decoder, tolerance = 0.001 } = given;
     const [warp, taps] = [roundWarp(given.warp), bands * given.overlap];
     if (taps > MAX_TAPS) throw new OptionError('overlap', `gives a chain of ${taps} taps, and ${MAX_TAPS} is the most`);
-    if (given.tolerance && given.method === 'ls') throw new OptionError('tolerance', 'is for method: qp and method: lp');
+    if (given.tolerance && given.method === 'ls')
+      throw new OptionError('tolerance', 'is for method: qp and method: lp');
     if (compensation && !decoder) throw new OptionError('compensation', 'is done by the decoder, which is turned off');
     if (compensation && width > 1) throw new OptionError('compensation', `takes one channel, not ${width}`);
     const decimations = decimationsFor(given.decimation, { bands, warp }, USUAL_DECIMATIONS);

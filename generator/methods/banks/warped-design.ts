@@ -16,7 +16,8 @@ export interface WarpedShape extends WarpedLayout {
 
 const POINTS_PER_TAP = 10;
 
-const evenly = (count: number, from: number, to: number): number[] => times(count, (k) => from + ((to - from) * k) / (count - 1));
+const evenly = (count: number, from: number, to: number): number[] =>
+  times(count, (k) => from + ((to - from) * k) / (count - 1));
 
 function pointOf(gains: readonly Complex[], weight: number, target?: Complex): ResponsePoint {
   return { re: gains.map((gain) => gain.re), im: gains.map((gain) => gain.im), target, weight };
@@ -32,7 +33,9 @@ export function analysisProblem({ warp, decimations, taps, passband }: WarpedSha
   const stopped = decimations.flatMap((decimation, m) => {
     if (decimation === 1) return [];
     const centre = sum(bandEdges(m, bands, warp)) / 2;
-    const [from, to] = [Math.PI / decimation, 2 * Math.PI - Math.PI / decimation].map((offset) => warped(centre + offset, warp));
+    const [from, to] = [Math.PI / decimation, 2 * Math.PI - Math.PI / decimation].map((offset) =>
+      warped(centre + offset, warp),
+    );
     return evenly((grid * (bands - 1)) / bands, from, to).map((theta) => theta - (2 * Math.PI * m) / bands);
   });
   return {
@@ -51,10 +54,15 @@ export function compensators(warp: number, delay: number): { p: number[]; r: num
 }
 
 /** What each tap of the synthesis prototype passes through at one frequency, and what the whole bank should give. */
-function pathsAt({ warp, taps, compensation }: WarpedShape, omega: number, fir = compensators(warp, compensation ?? 1)) {
+function pathsAt(
+  { warp, taps, compensation }: WarpedShape,
+  omega: number,
+  fir = compensators(warp, compensation ?? 1),
+) {
   const theta = warped(omega, warp);
   if (!compensation) return { paths: times(taps, (k) => polar(1, -k * theta)), target: polar(1, -(taps - 1) * theta) };
-  const power = (base: Complex, exponent: number): Complex => polar(magnitude(base) ** exponent, exponent * Math.atan2(base.im, base.re));
+  const power = (base: Complex, exponent: number): Complex =>
+    polar(magnitude(base) ** exponent, exponent * Math.atan2(base.im, base.re));
   const [p, r] = [prototypeAt(fir.p, omega), prototypeAt(fir.r, omega)];
   return {
     paths: times(taps, (k) => multiply(power(p, k), power(r, taps - 1 - k))),
@@ -75,12 +83,22 @@ export function synthesisProblem(shape: WarpedShape, analysis: readonly number[]
   for (let i = 0; i < grid; i++) {
     const omega = warped((2 * Math.PI * i) / grid, -warp);
     const { paths, target } = pathsAt(shape, omega);
-    const whole = pointOf(paths.map(() => complex(0)), 1 / grid, target);
+    const whole = pointOf(
+      paths.map(() => complex(0)),
+      1 / grid,
+      target,
+    );
     decimations.forEach((decimation, m) => {
       const centre = (2 * Math.PI * m) / bands;
-      const [own, ...folded] = times(decimation, (d) => prototypeAt(analysis, warped(omega - (2 * Math.PI * d) / decimation, warp) - centre));
+      const [own, ...folded] = times(decimation, (d) =>
+        prototypeAt(analysis, warped(omega - (2 * Math.PI * d) / decimation, warp) - centre),
+      );
       const synthesis = paths.map((path, k) => multiply(path, polar(1, centre * (k + 1))));
-      const through = (gain: Complex, weight: number) => pointOf(synthesis.map((path) => multiply(path, gain)), weight);
+      const through = (gain: Complex, weight: number) =>
+        pointOf(
+          synthesis.map((path) => multiply(path, gain)),
+          weight,
+        );
       const direct = through(own, 0);
       addTo(whole.re, direct.re, 1);
       addTo(whole.im, direct.im, 1);

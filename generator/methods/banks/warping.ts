@@ -51,7 +51,10 @@ export function decimationsFor(
 ): number[] {
   const distinct = Math.floor(bands / 2) + 1;
   if (Array.isArray(given) && given.length !== distinct) {
-    throw new OptionError('decimation', `lists ${given.length} factors, but ${bands} bands need ${distinct}, for bands 0 to ${distinct - 1}`);
+    throw new OptionError(
+      'decimation',
+      `lists ${given.length} factors, but ${bands} bands need ${distinct}, for bands 0 to ${distinct - 1}`,
+    );
   }
   const own = times(distinct, (band) => {
     if (given !== undefined) return Array.isArray(given) ? given[band] : given;
@@ -61,13 +64,19 @@ export function decimationsFor(
   const decimations = times(bands, (band) => own[Math.min(band, bands - band)]);
   const { period } = timingOf(keptBands(decimations));
   if (period <= MAX_PERIOD) return decimations;
-  throw new OptionError('decimation', `these factors repeat only every ${period} samples, and ${MAX_PERIOD} is the most`);
+  throw new OptionError(
+    'decimation',
+    `these factors repeat only every ${period} samples, and ${MAX_PERIOD} is the most`,
+  );
 }
 
 /** Bands 0 to M / 2. The others are their conjugates. */
 export function keptBands(decimations: readonly number[]): Band[] {
   const bands = decimations.length;
-  return times(Math.floor(bands / 2) + 1, (band) => ({ decimation: decimations[band], complex: (2 * band) % bands !== 0 }));
+  return times(Math.floor(bands / 2) + 1, (band) => ({
+    decimation: decimations[band],
+    complex: (2 * band) % bands !== 0,
+  }));
 }
 
 /** Exact where it is 0 or 1 in size, so that those take no multiplication. */
@@ -76,17 +85,29 @@ function turn(share: number): number[] {
 }
 
 /** Band m is the sum of window[n] exp(2 pi j m n / M) times tap n. */
-export function analysisOf({ warp, decimations }: WarpedLayout, window: number[], channels: number): AllpassAnalysisDesign {
+export function analysisOf(
+  { warp, decimations }: WarpedLayout,
+  window: number[],
+  channels: number,
+): AllpassAnalysisDesign {
   const [bands, size] = [keptBands(decimations), decimations.length];
-  const rows = bands.flatMap((band, m) => times(band.complex ? 2 : 1, (part) => times(size, (n) => turn((m * n) / size)[part])));
+  const rows = bands.flatMap((band, m) =>
+    times(band.complex ? 2 : 1, (part) => times(size, (n) => turn((m * n) / size)[part])),
+  );
   return { kernel: 'allpass-analysis', warp, window, rows, bands, channels };
 }
 
 /** Band m, raised by its decimation, meets window[k] exp(2 pi j m (k + 1) / M) and then k sections. */
-export function synthesisOf({ warp, decimations }: WarpedLayout, window: number[], channels: number): AllpassSynthesisDesign {
+export function synthesisOf(
+  { warp, decimations }: WarpedLayout,
+  window: number[],
+  channels: number,
+): AllpassSynthesisDesign {
   const [bands, size] = [keptBands(decimations), decimations.length];
   const rows = bands.flatMap(({ decimation, complex }, m) =>
-    (complex ? [2, -2] : [1]).map((factor, part) => times(size, (k) => factor * decimation * turn((m * (k + 1)) / size)[part])),
+    (complex ? [2, -2] : [1]).map((factor, part) =>
+      times(size, (k) => factor * decimation * turn((m * (k + 1)) / size)[part]),
+    ),
   );
   return { kernel: 'allpass-synthesis', warp, window, rows, bands, channels };
 }
@@ -110,10 +131,16 @@ export function delayFigure(warp: number, sections: number, extra = 0): Figure {
 
 export function layoutFigures({ warp, decimations }: WarpedLayout, rate?: number): Figure[] {
   const bands = keptBands(decimations);
-  const centres = bands.map((_, m) => (warped((2 * Math.PI * m) / decimations.length, -warp) / (2 * Math.PI)) * (rate ?? 1));
+  const centres = bands.map(
+    (_, m) => (warped((2 * Math.PI * m) / decimations.length, -warp) / (2 * Math.PI)) * (rate ?? 1),
+  );
   return [
     { label: 'Warp, as rounded', value: warp },
-    { label: 'Band centres', value: centres.map((centre) => brief(centre, 3)).join(', '), unit: rate ? 'Hz' : 'cycles per sample' },
+    {
+      label: 'Band centres',
+      value: centres.map((centre) => brief(centre, 3)).join(', '),
+      unit: rate ? 'Hz' : 'cycles per sample',
+    },
     { label: 'Decimations', value: bands.map((band) => band.decimation).join(', ') },
     { label: 'Further wait for a whole frame, at most', value: timingOf(bands).period - 1, unit: 'samples' },
   ];

@@ -1,0 +1,6 @@
+# Sound split into five Bark-like bands, and put together again.
+name: bark
+input: { range: [-1, 1], rate: 8000 }
+stages:
+  - { type: warped-bank, bands: 8, warp: 0.4 }
+target: cortex-m4

@@ -1,0 +1,6 @@
+# A node's own loudspeaker taken out of its microphone. Channel 1 is what is played, channel 2 what is heard.
+name: echo
+input: { range: [-32768, 32767], step: 1, rate: 8000, channels: 2 }
+stages:
+  - { type: echo-canceller, bands: 8, tail: [64, 64, 48, 32, 32], delay: 8, freeze: 3 dB }
+target: cortex-m4

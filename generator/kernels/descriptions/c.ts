@@ -1,0 +1,81 @@
+/** Template data for the descriptions: an ordinary packer or unpacker for each, and the code around them. */
+import { sum } from '../../math/numbers.ts';
+import { tableRows } from '../c-text.ts';
+import type { CContext, CUnit } from '../kernel.ts';
+import { packC, unpackC } from '../packet/c.ts';
+import { cType } from '../signal.ts';
+import { halfOf } from '../sums/sums.ts';
+import { BRIDGED_ROUNDS, type DescriptionsBlock, descriptionBlocks, LATE_ROUNDS, roundsInSequence } from './model.ts';
+
+/** Each description's coder, with its state as a member of the block's. */
+function coders(block: DescriptionsBlock, context: CContext) {
+  const parts = descriptionBlocks(block).map((inner, word) => {
+    const prefix = `${context.prefix}_part${word}`;
+    const render = (name: string, data: object): string => context.render(name, { ...data, prefix });
+    const unit = (block.kernel === 'describe' ? packC : unpackC)(inner, { ...context, prefix, render });
+    const members = unit.members.length > 0 ? unit.members : ['char unused;'];
+    return {
+      ...unit,
+      word,
+      name: prefix,
+      members: [`struct ${prefix} {`, ...members.map((member) => `    ${member}`), `} part${word};`],
+      ...inner.code.words[0],
+    };
+  });
+  return {
+    data: { parts, count: parts.length, rounds: roundsInSequence(block) },
+    members: parts.flatMap((part) => part.members),
+    runtime: parts[0].runtime,
+    tableBytes: sum(parts.map((part) => part.tableBytes ?? 0)),
+  };
+}
+
+export function describeC(block: DescriptionsBlock, context: CContext): CUnit {
+  const { data, members, ...rest } = coders(block, context);
+  return {
+    summary: `${data.count} descriptions, each in packets of its own. A flush writes one of them, so call it until it returns 0`,
+    members: [...members, 'uint8_t sequence;'],
+    code: context.render('describe', { ...data, inputType: cType(block.input) }),
+    ...rest,
+  };
+}
+
+export function collectC(block: DescriptionsBlock, context: CContext): CUnit {
+  const { data, members, runtime, tableBytes } = coders(block, context);
+  const { taps = [], shift = 0 } = block.filters ?? {};
+  const [type, samples, words] = [cType(block.output), block.input.packet?.samples, taps[0][0].length];
+  const reach = (words / data.count - 1) / 2;
+  // With nothing lost there is nothing to estimate, and with everything lost nothing to estimate it from.
+  const table = taps.slice(1, -1).flat(2);
+  const code = context.render('collect', {
+    ...data,
+    type,
+    samples,
+    words,
+    reach,
+    middle: reach * data.count,
+    all: taps.length - 1,
+    taps: tableRows(table),
+    shift,
+    half: halfOf(shift),
+    late: LATE_ROUNDS,
+    bridged: BRIDGED_ROUNDS,
+  });
+  return {
+    summary: `collects ${data.count} descriptions and estimates lost ones. A round comes out when it is complete or a later one begins; until then a sound packet gives 0 too`,
+    members: [
+      ...members,
+      `${type} fresh[${samples}]; /* The packet that is being read. */`,
+      `${type} held[${data.count}][${samples}]; /* The round so far. */`,
+      `int32_t window[${words}]; /* The latest samples, oldest first, measured from their centres. */`,
+      `uint8_t patterns[${reach + 1}]; /* What arrived of those from the middle of the window on. */`,
+      'uint16_t count; /* Samples in the round. */',
+      'uint8_t round;',
+      'uint8_t pattern; /* Bit i is set once description i of the round has arrived. */',
+      'uint8_t primed; /* How many samples have gone in without one coming out. */',
+    ],
+    code,
+    runtime,
+    tableBytes: tableBytes + 2 * table.length,
+  };
+}
