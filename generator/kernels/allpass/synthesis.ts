@@ -106,9 +106,11 @@ function lower(design: AllpassSynthesisDesign, context: LowerContext): AllpassSy
   const limited = design.limits !== undefined;
   if (level === 0 && (limited || storageBits(input) > 16)) return undefined;
   const { warp, stateBits, foldedBits, sumBits } = wordsAt(level, design.warp);
-  const [chainPeak, foldPeak] = (['chain', 'folds'] as const).map((part) =>
-    peakOf(hull(context.probe((flow, inputs) => build(idealStructure(design), flow, inputs)[part]))),
-  );
+  const peakAt = (pick: (nodes: ReturnType<typeof build>) => NodeId[]): number =>
+    peakOf(hull(context.probe((flow, inputs) => pick(build(idealStructure(design), flow, inputs)))));
+  // A few words stand for the chain, with a bit to spare. All of them are proven afterwards.
+  const chainPeak = 2 * peakAt(({ chain }) => chain.filter((_, at) => (chain.length - at) % 16 === 1));
+  const foldPeak = peakAt(({ folds }) => folds);
   const word = wordRange(context.output.bits);
   const output = {
     ...context.output,
