@@ -55,7 +55,10 @@ const options = z.strictObject({
  * With compensation each band's synthesis is a FIR filter. Run as one, it takes as few multiplications as nested
  * chains of P and R would, with a third of their memory and a single rounding.
  */
-function compensatedSynthesis({ warp, window, rows, bands }: AllpassSynthesisDesign, delay: number): PolyphaseDesign {
+export function compensatedSynthesis(
+  { warp, window, rows, bands }: AllpassSynthesisDesign,
+  delay: number,
+): PolyphaseDesign {
   const { p, r } = compensators(warp, delay);
   const [ofP, ofR] = [p, r].map((base) => powersOf(base, window.length - 1));
   const paths = window.map((_, k) => convolve(ofP[k], ofR[window.length - 1 - k]));

@@ -12,6 +12,8 @@ export interface WarpedShape extends WarpedLayout {
   passband: number;
   /** The delay of one step of the phase compensation, if there is any. */
   compensation?: number;
+  /** The older form of compensation, for comparison: P is z^-p alone. */
+  plainDelay?: boolean;
 }
 
 const POINTS_PER_TAP = 10;
@@ -54,16 +56,13 @@ export function compensators(warp: number, delay: number): { p: number[]; r: num
 }
 
 /** What each tap of the synthesis prototype passes through at one frequency, and what the whole bank should give. */
-function pathsAt(
-  { warp, taps, compensation }: WarpedShape,
-  omega: number,
-  fir = compensators(warp, compensation ?? 1),
-) {
+function pathsAt({ warp, taps, compensation, plainDelay }: WarpedShape, omega: number) {
   const theta = warped(omega, warp);
   if (!compensation) return { paths: times(taps, (k) => polar(1, -k * theta)), target: polar(1, -(taps - 1) * theta) };
   const power = (base: Complex, exponent: number): Complex =>
     polar(magnitude(base) ** exponent, exponent * Math.atan2(base.im, base.re));
-  const [p, r] = [prototypeAt(fir.p, omega), prototypeAt(fir.r, omega)];
+  const fir = compensators(warp, compensation);
+  const [p, r] = [prototypeAt(plainDelay ? fir.p.with(0, 0) : fir.p, omega), prototypeAt(fir.r, omega)];
   return {
     paths: times(taps, (k) => multiply(power(p, k), power(r, taps - 1 - k))),
     target: polar(1, -omega * compensation * (taps - 1)),

@@ -1,0 +1,95 @@
+import { describe, expect, it } from 'vitest';
+import { audit } from '../../generator/index.ts';
+import { maxAbs, times } from '../../generator/math/numbers.ts';
+import { delayed, figureOf, roundTrip, snr, throughSections } from '../support/banks.ts';
+import { gaussian } from '../support/coders.ts';
+import { design, expectVerified, expectWithinBound, outputOf } from '../support/designs.ts';
+
+const spec = (stage, rest = {}) => ({
+  input: { range: [-1, 1], rate: 8000 },
+  stages: [{ type: 'warped-bank', ...stage }],
+  ...rest,
+});
+const SMALL = { bands: 4, decimation: [3, 2, 1] };
+const noise = gaussian(3000, 3).map((value) => value / 6);
+
+describe('warped-bank', () => {
+  it('gives back its input through the chain, as closely as the audit says', async () => {
+    const project = await design(spec(SMALL));
+    const [{ figures, charts }] = (await audit(project, { target: 'host' })).stages;
+    const measured = snr(throughSections(noise, figureOf(figures, 'Warp'), 15), await roundTrip(project, noise));
+    expect(measured).toBeGreaterThan(45);
+    expect(Math.abs(measured + figureOf(figures, 'Reconstruction error'))).toBeLessThan(1);
+    expect(figureOf(figures, 'Aliasing')).toBeLessThan(figureOf(figures, 'Reconstruction error'));
+    // Each band passes its own centre.
+    const centres = figureOf(figures, 'Band centres').split(', ').map(Number);
+    const gains = charts[0].series.map(({ x, y }, band) => y[x.findIndex((frequency) => frequency >= centres[band])]);
+    expect(gains).toHaveLength(3);
+    expect(maxAbs(gains)).toBeLessThan(0.1);
+    await expectWithinBound(project);
+    await expectVerified(project, ['host', 'avr']);
+  });
+
+  it('is a plain delay with compensation', async () => {
+    const project = await design(spec({ ...SMALL, compensation: 7 }));
+    expect(figureOf(project.plan.stages[0].figures, 'Delay')).toBe(105);
+    expect(snr(delayed(noise, 105), await roundTrip(project, noise))).toBeGreaterThan(45);
+    await expectVerified(project);
+  });
+
+  it('puts a tone into its band, and falls to exact zeros after it', async () => {
+    const project = await design(spec({ bands: 4, decimation: 2, warp: 0, decoder: false }));
+    const tone = times(400, (n) => (n < 100 ? 0.5 * Math.cos((Math.PI * n) / 2) : 0));
+    const output = await outputOf(project, tone);
+    expect(project.plan.steps[0].block.output.labels).toEqual(['band0.0', 'band1.re.0', 'band1.im.0', 'band2.0']);
+    const [low, re, im, high] = output.slice(4 * 30, 4 * 31);
+    expect(Math.hypot(re, im)).toBeCloseTo(0.25, 2);
+    expect(maxAbs([low, high])).toBeLessThan(0.01);
+    const warpedOutput = await outputOf(await design(spec({ ...SMALL, decoder: false })), tone);
+    expect(maxAbs(warpedOutput.slice(-20))).toBe(0);
+  });
+
+  it.each([
+    [
+      'two channels and an odd number of bands',
+      spec(
+        { bands: 3, overlap: 2, warp: -0.3 },
+        { input: { range: [0, 4095], step: 1, channels: 2 }, optimize: 'size' },
+      ),
+    ],
+    ['wide words', spec({ ...SMALL, overlap: 2 }, { input: { range: [-1, 1], bits: 32 } })],
+    [
+      'a saturating output',
+      spec({ ...SMALL, overlap: 2, decoder: false }, { output: { bits: 12, step: 0.0003, saturate: true } }),
+    ],
+  ])('works with %s', async (_, given) => {
+    const project = await design(given);
+    await expectWithinBound(project);
+    await expectVerified(project);
+  });
+
+  it('holds the tolerance of a program, and shows progress', async () => {
+    const messages = [];
+    const reporter = { warn() {}, progress: (message) => messages.push(message) };
+    const figuresOf = async (method) =>
+      (await design(spec({ ...SMALL, decoder: false, method, tolerance: 0.003 }), undefined, reporter)).plan.stages[0]
+        .figures;
+    const [qp, lp] = [await figuresOf('qp'), await figuresOf('lp')];
+    for (const figures of [qp, lp])
+      expect(figureOf(figures, 'Analysis design, response')).toBeLessThan(20 * Math.log10(0.003));
+    expect(figureOf(qp, 'Analysis design, mean')).toBeLessThan(figureOf(lp, 'Analysis design, mean'));
+    expect(figureOf(lp, 'Analysis design, peak')).toBeLessThan(figureOf(qp, 'Analysis design, peak'));
+    expect(messages.join()).toMatch(/analysis: round 2/);
+  });
+
+  it.each([
+    [{ decimation: [2, 2] }, /8 bands need 5/],
+    [{ decimation: [7, 9, 5, 2, 2] }, /every 630 samples/],
+    [{ bands: 32, overlap: 8 }, /256 taps/],
+    [{ tolerance: 0.01 }, /is for method/],
+    [{ compensation: 4, decoder: false }, /turned off/],
+    [{ ...SMALL, overlap: 1, passband: 1, method: 'lp', tolerance: 1e-6 }, /no analysis prototype was found/],
+  ])('refuses %j', async (stage, message) => {
+    await expect(design(spec(stage))).rejects.toThrow(message);
+  });
+});
