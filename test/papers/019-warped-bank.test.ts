@@ -12,11 +12,11 @@ import { gaussian } from '../support/coders.ts';
 const SHAPE = { warp: 0.4, decimations: [8, 6, 4, 2, 2, 2, 4, 6], taps: 32, passband: 0.25 };
 
 // The paper's text says 0.01, but its table belongs to a tolerance of 0.001.
-const fit = (problem, method) => fitResponse(problem, { method, tolerance: 0.001, sides: 8 });
+const solve = (problem, method) => fitResponse(problem, { method, tolerance: 0.001, sides: 8 });
 
 async function bank(method, shape = SHAPE) {
-  const analysis = await fit(analysisProblem(shape), method);
-  return { analysis, synthesis: await fit(synthesisProblem(shape, analysis.x), method) };
+  const analysis = await solve(analysisProblem(shape), method);
+  return { analysis, synthesis: await solve(synthesisProblem(shape, analysis.x), method) };
 }
 
 function expectRow({ wanted, unwanted, peak }, row, tolerance) {

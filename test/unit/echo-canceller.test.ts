@@ -48,9 +48,9 @@ describe('echo-canceller', () => {
       path,
       talk,
     );
-    const after = async (freeze) =>
+    const kept = async (freeze) =>
       suppression(heard, (await outputOf(await design(spec({ ...SMALL, freeze })), input)).slice(0, 3750), 3650);
-    expect(await after(0)).toBeGreaterThan((await after(undefined)) + 10);
+    expect(await kept(0)).toBeGreaterThan((await kept(undefined)) + 10);
   });
 
   it("fits its bank to the microphone's spectrum", async () => {
