@@ -2,5 +2,5 @@
 name: echo
 input: { range: [-32768, 32767], step: 1, rate: 8000, channels: 2 }
 stages:
-  - { type: echo-canceller, bands: 8, tail: [64, 64, 48, 32, 32], delay: 8, freeze: 3 dB }
+  - { type: echo-canceller, tail: [128, 128, 128, 96, 96, 64, 64, 48, 48], freeze: 3 dB }
 target: cortex-m4

@@ -10,13 +10,13 @@ const spec = (stage, input) => ({
   input: { ...COUNTS, channels: 2, ...input },
   stages: [{ type: 'echo-canceller', ...stage }],
 });
-const SMALL = { bands: 8, tail: 48, delay: 8 };
+const SMALL = { bands: 8, warp: 0.25, tail: 48, delay: 16 };
 const noise = (count, level, seed) => gaussian(count, seed).map((value) => Math.round(level * value));
 const [reference, path] = [noise(4000, 4000, 1), echoPath(20)];
 
 describe('echo-canceller', () => {
   it.each([
-    [SMALL, 30],
+    [SMALL, 38],
     [{ bands: 1, tail: 24 }, 60],
   ])('%j removes an echo, as its floating-point form does', async (stage, least) => {
     const project = await design(spec(stage));
@@ -67,9 +67,15 @@ describe('echo-canceller', () => {
     );
   });
 
+  it('warns of a bank that aliases too much', async () => {
+    const warnings = [];
+    await design(spec({ bands: 8 }), undefined, { warn: (message) => warnings.push(message), progress() {} });
+    expect(warnings.join()).toMatch(/aliasing limits the echo canceller to about 19 dB/);
+  });
+
   it('clamps every word, with wide input and bands that are left alone', async () => {
     const stage = { bands: 4, tail: [16, 8, 0], delay: 0, freeze: 12, 'step-size': 1, floor: -120 };
-    await expectVerified(await design(spec(stage, { range: [-8e6, 8e6] })), ['host', 'avr']);
+    await expectVerified(await design(spec(stage, { range: [-8e6, 8e6] })));
   });
 
   it.each([

@@ -63,7 +63,7 @@ describe('multiple-description', () => {
 
   it('stays within its bound without loss, and the C equals the model', async () => {
     await expectWithinBound(project);
-    await expectVerified(project, ['host', 'avr']);
+    await expectVerified(project);
   });
 
   it('works with three descriptions, whose numbers wrap at 255', async () => {

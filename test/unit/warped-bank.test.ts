@@ -27,7 +27,7 @@ describe('warped-bank', () => {
     expect(gains).toHaveLength(3);
     expect(maxAbs(gains)).toBeLessThan(0.1);
     await expectWithinBound(project);
-    await expectVerified(project, ['host', 'avr']);
+    await expectVerified(project);
   });
 
   it('is a plain delay with compensation', async () => {

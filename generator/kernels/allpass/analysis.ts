@@ -3,7 +3,7 @@ import * as z from 'zod';
 import type { Flow, NodeId } from '../../analysis/flow.ts';
 import { hull, peakOf, sum, times } from '../../math/numbers.ts';
 import type { Kernel, LowerContext } from '../kernel.ts';
-import { storageBits, wordOf } from '../signal.ts';
+import { type Signal, storageBits, wordOf } from '../signal.ts';
 import {
   type FlowRow,
   idealRow,
@@ -22,6 +22,8 @@ import type { AllpassAnalysisBlock, AllpassBank } from './model.ts';
 const designSchema = z.strictObject({
   kernel: z.literal('allpass-analysis'),
   ...bankDesignKeys,
+  /** Always use wide words, for a next block whose error the planner cannot see. */
+  wide: z.boolean().optional(),
   /** What the stage's analysis and synthesis should amount to: this many sections of this warp. */
   target: z.strictObject({ warp: z.number(), sections: z.number().int().min(0) }).optional(),
 });
@@ -85,8 +87,15 @@ function roundedStructure(block: AllpassAnalysisBlock): Structure {
   };
 }
 
+function widened(signal: Signal): Signal {
+  const factor = storageBits(signal) === 16 ? 2 ** 12 : 1;
+  return { ...signal, bits: 32, step: signal.step / factor, min: signal.min * factor, max: signal.max * factor };
+}
+
 function lower(design: AllpassAnalysisDesign, context: LowerContext): AllpassAnalysisBlock | undefined {
-  const { input, output, saturate, headroom } = context;
+  const { input, saturate, headroom } = context;
+  if (design.wide && context.level === 0) return undefined;
+  const output = design.wide ? widened(context.output) : context.output;
   const { warp, stateBits, foldedBits, sumBits } = wordsAt(context.level, design.warp);
   const ideal = idealStructure(design);
   const [chainPeak, foldPeak] = (['chain', 'folds'] as const).map((part) =>

@@ -1,11 +1,12 @@
 /** The NLMS kernel. Its weights depend on the signal, so its error is observed; its words are clamped, so none overflows. */
 import * as z from 'zod';
 import type { Flow, NodeId, NodeOptions } from '../../analysis/flow.ts';
-import { bitsFor, sum } from '../../math/numbers.ts';
+import { sum } from '../../math/numbers.ts';
 import { literal } from '../c-text.ts';
 import { blockKeys, type CContext, type CUnit, type Kernel, type LowerContext } from '../kernel.ts';
+import { clamp } from '../model.ts';
 import { cType, physicalRange, wordOf } from '../signal.ts';
-import { halfOf } from '../sums/sums.ts';
+import { halfOf, sumText } from '../sums/sums.ts';
 import { NLMS_FRACTION, NLMS_GAIN_LIMIT, NLMS_WEIGHT_LIMIT, NLMS_WORD_LIMIT, type NlmsBlock } from './model.ts';
 import { nlmsReference } from './reference.ts';
 
@@ -26,7 +27,7 @@ const designSchema = z.strictObject({
   delay,
   /** A ratio of powers. */
   freeze: z.number().positive().max(16).optional(),
-  /** The range of the input's words, which the output is clamped to as well. */
+  /** The largest magnitude that a word needs. The worst case of a band is far beyond it, and is clamped. */
   peak: z.number().positive(),
 });
 
@@ -40,7 +41,7 @@ function errors(flow: Flow, inputs: NodeId[], options: Pick<NodeOptions, 'limits
 }
 
 function lower(design: NlmsDesign, { input }: LowerContext): NlmsBlock {
-  const inputShift = Math.max(0, bitsFor(input) - 16);
+  const inputShift = clamp(Math.ceil(Math.log2(design.peak / input.step) - 1e-9) - 15, 0, 30);
   const step = input.step * 2 ** inputShift;
   const floorOf = (taps: number): number =>
     Math.min(2 ** 31 - 1, Math.max(LEAST_FLOOR, Math.round(taps * (design.floor / step) ** 2)));
@@ -60,6 +61,7 @@ function lower(design: NlmsDesign, { input }: LowerContext): NlmsBlock {
 function c(block: NlmsBlock, { prefix, render }: CContext): CUnit {
   const { inputShift, freeze } = block;
   const length = block.output.width;
+  const sumBits = block.input.max + halfOf(inputShift) < 2 ** 31 ? 32 : 64;
   let [start, weights] = [0, 0];
   const bands = block.bands
     .map((band, number) => {
@@ -85,8 +87,7 @@ function c(block: NlmsBlock, { prefix, render }: CContext): CUnit {
     length,
     width: 2 * length,
     inputType: cType(block.input),
-    narrowed:
-      inputShift > 0 ? `mg_clamp64(((int64_t)word + ${halfOf(inputShift)}) >> ${inputShift}` : 'mg_clamp32(word',
+    narrowed: `mg_clamp${sumBits}(${sumText({ from: [0], gains: [1], shift: inputShift }, () => 'word', sumBits)}`,
     delay: block.delay,
     freeze: freeze ?? false,
     stepSize: literal(block.stepSize),
@@ -120,7 +121,7 @@ export const nlms: Kernel<NlmsDesign, NlmsBlock> = {
     kernel: z.literal('nlms'),
     ...blockKeys,
     bands: z.array(z.strictObject({ ...bandKeys, floor: whole(LEAST_FLOOR, 2 ** 31 - 1) })).min(1),
-    inputShift: whole(0, 16),
+    inputShift: whole(0, 30),
     stepSize: whole(0, 4 ** NLMS_FRACTION),
     delay,
     freeze: whole(1, 4096).optional(),

@@ -8,8 +8,7 @@ import { MAX_NLMS_TAPS, type NlmsDesign } from '../../kernels/nlms/kernel.ts';
 import { peakOf, powerDb, times } from '../../math/numbers.ts';
 import { type PowerSpectrum, SPECTRUM_FRAME, spectrumOf } from '../../math/spectrum.ts';
 import { decibels, wholeNumber } from '../../spec/fields.ts';
-import type { CodingContext } from '../coders/context.ts';
-import type { StreamDesign, StreamMethod } from '../method.ts';
+import type { DesignContext, StreamDesign, StreamMethod } from '../method.ts';
 import { bestAnalysis, bestSynthesis, powerForms, signalToAlias } from './echo-design.ts';
 import {
   analysisOf,
@@ -26,6 +25,9 @@ import {
 const USUAL_DECIMATIONS = { choices: [2, 4, 8], margin: 4.5 };
 /** Echo paths in bands start a little before those in time. */
 const USUAL_DELAY = 24;
+
+/** A signal-to-alias ratio, in dB, that is worth a warning. */
+const POOR_RATIO = 25;
 
 const tail = wholeNumber(0, 8192);
 
@@ -56,7 +58,7 @@ const options = z.strictObject({
 
 type Options = z.output<typeof options>;
 
-function adaptiveFilters(given: Options, decimations: number[], context: CodingContext): Omit<NlmsDesign, 'peak'> {
+function adaptiveFilters(given: Options, decimations: number[], context: DesignContext): NlmsDesign {
   const bands = keptBands(decimations);
   const { period } = timingOf(bands);
   const tails = Array.isArray(given.tail) ? given.tail : bands.map(() => given.tail as number);
@@ -79,11 +81,12 @@ function adaptiveFilters(given: Options, decimations: number[], context: CodingC
     // White noise at the floor gives each band about its share of the power.
     floor: (peakOf(context.range()) * 10 ** (given.floor / 20)) / Math.sqrt(given.bands),
     delay,
+    peak: peakOf(context.range()),
     ...(given.freeze !== undefined && { freeze: 10 ** (given.freeze / 10) }),
   };
 }
 
-function echoSpectrum(context: CodingContext): PowerSpectrum {
+function echoSpectrum(context: DesignContext): PowerSpectrum {
   const spectrum = spectrumOf(context.samples()?.filter((_, at) => at % 2 === 1) ?? []);
   if (spectrum) return spectrum;
   throw new OptionError(
@@ -106,7 +109,7 @@ function equaliser(warp: number, sections: number): FirDesign {
   return { kernel: 'fir', taps: response.reverse(), up: 1, down: 1 };
 }
 
-function fullBand(given: Options, context: CodingContext): StreamDesign {
+function fullBand(given: Options, context: DesignContext): StreamDesign {
   const { warp, decimation, equalise } = given;
   const unused = Object.entries({
     warp,
@@ -115,11 +118,11 @@ function fullBand(given: Options, context: CodingContext): StreamDesign {
     spectrum: given.spectrum === 'samples' || undefined,
   }).find(([, value]) => value !== undefined);
   if (unused) throw new OptionError(unused[0], 'is for a bank, and bands: 1 has none');
-  const filter: NlmsDesign = { ...adaptiveFilters(given, [1], context), peak: peakOf(context.range()) };
+  const filter = adaptiveFilters(given, [1], context);
   return { forward: [filter], figures: [delayFigure(0, filter.delay)] };
 }
 
-function design(given: Options, context: CodingContext): StreamDesign {
+function design(given: Options, context: DesignContext): StreamDesign {
   const { bands } = given;
   if (context.width !== 2) {
     throw new OptionError(
@@ -132,12 +135,17 @@ function design(given: Options, context: CodingContext): StreamDesign {
   const warp = roundWarp(given.warp ?? 0.5);
   const layout = { warp, decimations: decimationsFor(given.decimation, { bands, warp }, USUAL_DECIMATIONS) };
   if (Math.max(...layout.decimations) === 1) throw new OptionError('decimation', 'must be above 1 in some band');
-  const adaptive = adaptiveFilters(given, layout.decimations, context);
+  const filter = adaptiveFilters(given, layout.decimations, context);
 
   const forms = powerForms(layout, given.spectrum === 'samples' ? echoSpectrum(context) : undefined);
   const prototype = bestAnalysis(forms);
-  const analysis = { ...analysisOf(layout, prototype, 2), target: { warp, sections: bands - 1 } };
-  const filter: NlmsDesign = { ...adaptive, peak: peakOf(context.after({ forward: [analysis] }).range()) };
+  const ratio = powerDb(signalToAlias(forms, prototype));
+  if (ratio < POOR_RATIO) {
+    context.warn(
+      `aliasing limits the echo canceller to about ${Math.round(ratio)} dB; take more bands, less warp or less decimation`,
+    );
+  }
+  const analysis = { ...analysisOf(layout, prototype, 2), wide: true, target: { warp, sections: bands - 1 } };
   const synthesis: AllpassSynthesisDesign = {
     ...synthesisOf(layout, bestSynthesis(layout, prototype).reverse(), 1),
     limits: context.range(),
@@ -149,7 +157,7 @@ function design(given: Options, context: CodingContext): StreamDesign {
     figures: [
       after[0] ? delayFigure(0, after[0].taps.length - 1, late) : delayFigure(warp, bands - 1, late),
       ...layoutFigures(layout, context.rate),
-      { label: 'Signal-to-alias ratio of the design', value: powerDb(signalToAlias(forms, prototype)), unit: 'dB' },
+      { label: 'Signal-to-alias ratio of the design', value: ratio, unit: 'dB' },
     ],
   };
 }
