@@ -30,6 +30,20 @@ static inline int32_t mg_iir_held(int32_t coefficient)
     return coefficient;
 }
 
+/* mg_clamp32 for a value that is nearly always in range, in the form that takes this core least. */
+static inline int32_t mg_iir_clamp(int32_t value, int32_t min, int32_t max)
+{
+#if defined(__thumb2__)
+    if (MG_RARELY((uint32_t)value - (uint32_t)min > (uint32_t)max - (uint32_t)min)) {
+        MG_PIN(value);
+        return value < min ? min : max;
+    }
+    return value;
+#else
+    return mg_clamp32(value, min, max);
+#endif
+}
+
 /* sum + c x. */
 #if defined(__GNUC__) && defined(__thumb2__) && !defined(__OPTIMIZE_SIZE__)
 /* Left to itself, the compiler reorders a sum until its products no longer fuse with their additions. */
@@ -67,7 +81,7 @@ static inline uint32_t mg_iir_high32(uint32_t sum, int32_t c, int32_t x)
 #else
 static inline uint32_t mg_iir_high(int32_t c, int32_t x)
 {
-#if defined(__AVR__) || (defined(__thumb__) && !defined(__thumb2__))
+#if defined(__thumb__) && !defined(__thumb2__)
     const int16_t c_high = (int16_t)(c >> 16), x_high = (int16_t)(x >> 16);
     const uint16_t c_low = (uint16_t)c, x_low = (uint16_t)x;
     const int32_t first = (int32_t)c_high * x_low + (int32_t)(((uint32_t)c_low * x_low) >> 16);

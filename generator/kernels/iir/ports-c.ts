@@ -17,7 +17,7 @@ function shifted(value: string, up: number): string {
 
 export function inputText(block: IirBlock, sample: string, clamp: boolean): string {
   const { input, inputShift } = block;
-  const counts = clamp ? `mg_clamp32(${sample}, ${literal(input.min)}, ${literal(input.max)})` : sample;
+  const counts = clamp ? `mg_iir_clamp(${sample}, ${literal(input.min)}, ${literal(input.max)})` : sample;
   return shifted(shifted(counts, Math.min(0, inputShift)), Math.max(0, inputShift) + spareBits(block));
 }
 
