@@ -1,7 +1,7 @@
 /** Bounds the difference between an integer design and its real-valued ideal, source by source. */
 import { type Interval, lcm, peakOf, sum, times } from '../math/numbers.ts';
 import type { Disturbance, Flow, NodeId } from './flow.ts';
-import { proveRanges, SUM_MARGIN } from './ranges.ts';
+import { loosePeak, proveRanges, SUM_MARGIN } from './ranges.ts';
 import { budgetOf, type ErrorBudget, type ErrorTerm } from './results.ts';
 import { Walker } from './sensitivity.ts';
 import { addWeight, IGNORED_SHARE, type InputWeights, noWeights } from './witness.ts';
@@ -96,7 +96,7 @@ function* breakdowns(
   sourceOf: number[],
   sourceCount: number,
 ): Generator<Breakdown> {
-  const [actualPeak, idealPeak] = [proveRanges(actual.flow), proveRanges(ideal.flow)];
+  const [actualPeak, idealPeak] = [proveRanges(actual.flow), loosePeak(ideal.flow)];
   const [actualWalker, idealWalker] = [new Walker(actual.flow, false), new Walker(ideal.flow, false)];
   const { nodes, inputs, ticksPerInput } = actual.flow;
   const signal = nodes[inputs[0]].disturbance as Disturbance;

@@ -75,6 +75,28 @@ export function proveRanges(flow: Flow): number {
   return largest;
 }
 
+const loosePeaks = new WeakMap<Flow, number>();
+
+/**
+ * A bound on every node's magnitude that is looser than `proveRanges` but much quicker, as each step starts afresh from
+ * the ranges of those before it. The flow must not grow afterwards.
+ */
+export function loosePeak(flow: Flow): number {
+  const known = loosePeaks.get(flow);
+  if (known !== undefined) return known;
+  const part = flow.fork();
+  const all = part.nodes;
+  let peak = 0;
+  for (let end = 1; end <= all.length && Number.isFinite(peak); end++) {
+    if (all[end]?.step === all[end - 1].step) continue;
+    part.nodes = all.slice(0, end);
+    peak = Math.max(peak, proveRanges(part));
+    for (const node of part.nodes) node.limits ??= node.range;
+  }
+  loosePeaks.set(flow, peak);
+  return peak;
+}
+
 /** The whole counts that a word can take when its value lies in `range`, before any saturation. */
 export function countsIn(range: Interval, { step }: Word): Interval {
   const margin = 1 + 4 * Number.EPSILON;
