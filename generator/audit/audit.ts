@@ -5,6 +5,7 @@ import { type Project, samplesOf } from '../plan/project.ts';
 import { findTarget, PORTABLE, type Target, targetNames } from '../spec/targets.ts';
 import { type Footprint, measure } from '../verify/footprint.ts';
 import { changesSince, readBaseline } from './baseline.ts';
+import { codingAudit } from './coding.ts';
 import { gatherEvidence } from './evidence.ts';
 import { networkAudit } from './network.ts';
 import { provenanceOf } from './provenance.ts';
@@ -46,7 +47,8 @@ export async function audit(project: Project, options: AuditOptions = {}): Promi
   const { out, reporter = silent } = options;
   const target = findTarget(options.target ?? plan.target);
   const baseline = options.baseline === undefined ? undefined : readBaseline(options.baseline);
-  const evidence = await gatherEvidence(plan, samplesOf(project, options.samples, reporter)?.values, reporter);
+  const samples = samplesOf(project, options.samples, reporter);
+  const evidence = await gatherEvidence(plan, samples?.values, reporter);
   const { error, ranges, errorChart, witnesses, input } = evidence;
 
   const cores =
@@ -55,8 +57,11 @@ export async function audit(project: Project, options: AuditOptions = {}): Promi
   const targets: Footprint[] = [];
   for (const each of measured) targets.push(await footprintOn(plan, each, reporter));
 
-  const network = plan.kind === 'network' ? await networkAudit(project, input, reporter) : undefined;
-  const findings = plan.kind === 'stream' ? kernelFindings(plan) : [{ stage: 0, ...network?.findings }];
+  const network =
+    plan.kind === 'network' ? await networkAudit(project, input, reporter, out !== undefined, samples) : undefined;
+  const coded = await codingAudit(plan, input, samples !== undefined);
+  const whole = { stage: plan.stages.length - 1, ...(network ?? coded)?.findings };
+  const findings = [...(plan.kind === 'stream' ? kernelFindings(plan) : []), whole];
   const { stages, checks } = stagesOf(plan, findings);
   const verdicts = await verdictsFor({ project, target, evidence, footprint: targets[0], checks, reporter });
   const result: Audit = {
@@ -69,6 +74,7 @@ export async function audit(project: Project, options: AuditOptions = {}): Promi
     footprint: targets[0],
     targets,
     radio: network?.radio,
+    coding: coded?.coding,
     ranges,
     stages,
     errorChart,

@@ -5,6 +5,7 @@ import type { Chart } from '../kernels/findings.ts';
 import { countsOf } from '../kernels/model.ts';
 import { maxAbs, maxOf, peakOf, times } from '../math/numbers.ts';
 import { analyse, witnessesOf } from '../plan/analyse.ts';
+import { inputsPerPacket } from '../plan/packets.ts';
 import { type Plan, resultSignal } from '../plan/plan.ts';
 import { type Reach, streamReach } from '../plan/stream-witnesses.ts';
 import { noiseFor, type Observation, observe, physicalInput } from './observe.ts';
@@ -24,7 +25,7 @@ const CHART_POINTS = 600;
 function noiseLength(plan: Plan, witnesses: readonly Witness[]): number {
   const memory = maxOf(witnesses.map(({ input }) => input.length));
   return Math.max(
-    4,
+    4 * (plan.kind === 'stream' ? inputsPerPacket(plan) : 1),
     Math.ceil(Math.min(MAX_NOISE_WORDS, Math.max(NOISE_WORDS, 16 * memory)) / plan.input.signal.width),
   );
 }

@@ -6,6 +6,7 @@ import { type Plan, planHash, resultSignal } from '../plan/plan.ts';
 import type { Project } from '../plan/project.ts';
 import type { Target } from '../spec/targets.ts';
 import { measure } from '../verify/footprint.ts';
+import { codingAudit } from './coding.ts';
 import { observe } from './observe.ts';
 import type { SweepPoint } from './types.ts';
 import { bitsOwner, type Edit, type EditableSpec, setMaxError, variantOf } from './variants.ts';
@@ -76,7 +77,13 @@ export async function sweep({ project, values, target, input, reporter }: SweepT
     if (!plan) reporter.warn(`the sweep leaves out ${setting}: no design is possible with it`);
     if (!plan || points.has(planHash(plan))) continue;
     const [{ rms }, footprint] = [await observe(plan, input), await measure(plan, target)];
-    points.set(planHash(plan), { setting, bound: plan.errorBound, observedRms: rms, bits: payloadOf(plan), footprint });
+    points.set(planHash(plan), {
+      setting,
+      bound: plan.errorBound,
+      observedRms: rms,
+      bits: payloadOf(plan) ?? (await codingAudit(plan, input, false))?.coding.bitsPerSample ?? null,
+      footprint,
+    });
   }
   return [...points.values()];
 }

@@ -1,8 +1,9 @@
 /** The audit's result, which is also its JSON. Errors are in output units, against the real-valued ideal. */
 import type { ErrorBudget, SignalRange } from '../analysis/results.ts';
 import type { Chart, Figure } from '../kernels/findings.ts';
-import type { RadioCost } from '../kernels/rounds/radio.ts';
 import type { Footprint } from '../verify/footprint.ts';
+import type { Coding } from './coding.ts';
+import type { RadioAudit } from './network.ts';
 
 export const AUDIT_FORMAT = 'motegen-audit';
 
@@ -85,8 +86,8 @@ export interface Audit {
   /** On the audited target, and on each target that was measured. */
   footprint: Footprint;
   targets: Footprint[];
-  radio?: RadioCost;
-  coding?: object;
+  radio?: RadioAudit;
+  coding?: Coding;
   /** The error along the samples. */
   errorChart: Chart;
   witnesses: { label: string; samples: number; error: number }[];

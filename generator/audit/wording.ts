@@ -46,7 +46,16 @@ export function errorRows({ error, unit }: Audit): string[][] {
   ];
 }
 
-export function radioRows({ radio }: Audit): string[][] {
+export function radioRows({ radio, coding }: Audit): string[][] {
+  if (coding) {
+    const { bitsPerSample, scoredOn, maxPacketBytes } = coding;
+    return [
+      [
+        'Radio',
+        `${shown(bitsPerSample)} bits per sample with headers (${scoredOn}); packets of at most ${maxPacketBytes} bytes`,
+      ],
+    ];
+  }
   if (!radio) return [];
   const { payloadBits, totalBits, cost, rounds, frameBytes } = radio;
   return [
