@@ -5,8 +5,9 @@
 import { banner, type Files } from '../emit/common.ts';
 import { tableNames, tablePath } from '../emit/network.ts';
 import { render } from '../emit/render.ts';
-import { DEFAULT_CALL_SIZE, libraryName } from '../emit/stream.ts';
+import { libraryName } from '../emit/stream.ts';
 import { commentText, tableRows } from '../kernels/c-text.ts';
+import { packetFormatOf } from '../plan/packets.ts';
 import { hashOf, type Plan, planHash, sidesOf } from '../plan/plan.ts';
 import { findTarget, PORTABLE, type Target } from '../spec/targets.ts';
 import { networkScript, networkTest } from '../verify/network-rig.ts';
@@ -91,7 +92,8 @@ export async function agentFiles(plan: Plan, target: Target, node?: number): Pro
       requestBytes: LINE_BYTES - 2,
       outputBytes: OUTPUT_BYTES,
       identity: tableRows([...identity].map(hex)),
-      usualCall: plan.input.block ?? DEFAULT_CALL_SIZE,
+      decoder: name !== plan.name,
+      flushes: name === plan.name && packetFormatOf(plan) !== undefined,
       rig: embedded(rig.main),
     };
     files.set(`agent/${name}_agent.h`, render('agent/agent.h', data));

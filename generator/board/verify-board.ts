@@ -1,9 +1,13 @@
 /** Compares the C on a board with the model: the scripts and the judge of QEMU runs, over a serial line. */
 import { nodeIndex } from '../emit/node.ts';
+import { DEFAULT_CALL_SIZE } from '../emit/stream.ts';
 import { InputError, silent } from '../errors.ts';
-import { brief } from '../math/numbers.ts';
+import { brief, times } from '../math/numbers.ts';
+import { seededRandom } from '../math/random.ts';
+import { inputsPerPacket } from '../plan/packets.ts';
 import { type Plan, planHash, sidesOf } from '../plan/plan.ts';
 import { DEFAULT_TIMEOUT_SECONDS } from '../verify/machine.ts';
+import type { Rig } from '../verify/rig.ts';
 import { compose, judge, placeOf, type Script } from '../verify/script.ts';
 import { DEFAULT_SEED, type Vector } from '../verify/vectors.ts';
 import type { Outcome, VerifyOptions } from '../verify/verify.ts';
@@ -24,6 +28,20 @@ class Refusal extends Error {
 
 const stale = (why: string): Refusal =>
   new Refusal('stale-firmware', `the firmware is stale: ${why}; generate, build and flash it again`);
+
+const TIMED = { words: 1024, calls: 4, snapshots: 8 };
+
+/** Noise, in calls of the spec's usual size, or of the largest that the agent's buffers take. */
+function timingVector(plan: Plan, { callSize = 1 }: Rig, seed: number): Vector {
+  const { signal, block = DEFAULT_CALL_SIZE } = plan.input;
+  const size = plan.kind === 'network' ? plan.block.snapshots : Math.min(block, callSize);
+  const samples =
+    plan.kind === 'network' ? TIMED.snapshots : Math.max(TIMED.words / signal.width, inputsPerPacket(plan));
+  const calls = times(Math.max(TIMED.calls, Math.ceil(samples / size)), () => size);
+  const random = seededRandom(seed);
+  const input = times(calls.length * size * signal.width, () => random.integer(signal.min, signal.max));
+  return { name: `timed noise (seed ${seed})`, input, calls };
+}
 
 class BoardRun {
   private readonly plan: Plan;
@@ -46,8 +64,7 @@ class BoardRun {
       const rig = await agentRig(plan, identity, request, node);
       if (!rig || rigHash(rig) !== identity.rigHash) throw stale('its agent is from another version of motegen');
       const values = await this.play(rig.script);
-      const noise = request.vectors.filter(({ name }) => name.startsWith('noise ('));
-      const quiet = { ...request, vectors: noise, hostile: false };
+      const quiet = { ...request, vectors: [timingVector(plan, rig, request.seed)], hostile: false };
       const cyclesPerSample = await this.time(async () => (await agentRig(plan, identity, quiet, node)).script);
 
       const side = plan.kind === 'stream' && sidesOf(plan)[identity.role] === 'decoder' ? ' in the decoder' : '';
@@ -122,9 +139,7 @@ class BoardRun {
     const timed = await totals();
     const [samples, cycles] = [timed.readUInt32LE(0), Number(timed.readBigUInt64LE(4))];
     if (samples > 0 && cycles > 0) return cycles / samples;
-    this.options.reporter?.warn(
-      samples > 0 ? "the board's timer did not advance during the calls" : 'no call had the size that is timed',
-    );
+    this.options.reporter?.warn("the board's timer did not advance during the calls");
     return undefined;
   }
 

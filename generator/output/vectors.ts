@@ -6,9 +6,12 @@ import { render } from '../emit/render.ts';
 import { libraryName } from '../emit/stream.ts';
 import { InputError } from '../errors.ts';
 import { commentText, tableRows } from '../kernels/c-text.ts';
+import { splitPackets } from '../kernels/packet/frame-model.ts';
+import type { Signal } from '../kernels/signal.ts';
+import { packetFormatOf } from '../plan/packets.ts';
 import { type NetworkPlan, type Plan, portsOf, type StreamPlan, sidesOf } from '../plan/plan.ts';
 import type { Project } from '../plan/project.ts';
-import { loadModel, sideProcessor } from '../verify/model.ts';
+import { loadModel, processAll, sideProcessor } from '../verify/model.ts';
 import { batchesOf } from '../verify/network-rig.ts';
 import type { Vector } from '../verify/vectors.ts';
 import { type VerifyOptions, vectorsFor } from '../verify/verify.ts';
@@ -43,8 +46,15 @@ function stringLiteral(text: string): string {
   return `"${characters.join('')}"`;
 }
 
-function rowsOf(vector: string, signal: string, values: number[], width: number): Row[] {
-  return values.map((value, at) => [vector, signal, Math.floor(at / width), at % width, value]);
+/** A stream of packets as its packets, and any other as one piece. */
+const piecesOf = (values: number[], { packet }: Signal): ArrayLike<number>[] =>
+  packet ? splitPackets(values) : [values];
+
+/** A packet takes the place of a sample, and its bytes that of the words. */
+function rowsOf(vector: string, role: string, values: number[], signal?: Signal): Row[] {
+  const width = signal?.width ?? 1;
+  if (!signal?.packet) return values.map((value, at) => [vector, role, Math.floor(at / width), at % width, value]);
+  return piecesOf(values, signal).flatMap((bytes, n) => Array.from(bytes, (byte, at) => [vector, role, n, at, byte]));
 }
 
 function filesOf(plan: Plan, name: string, cases: Case[], node?: object): [string, string][] {
@@ -54,6 +64,7 @@ function filesOf(plan: Plan, name: string, cases: Case[], node?: object): [strin
     macro: name.toUpperCase(),
     banner: banner(plan),
     node: node ?? false,
+    packets: packetFormatOf(plan) !== undefined && { design: plan.name, decoder: name !== plan.name },
     cases: cases.map((each) => ({
       name: stringLiteral(each.name),
       input: array(each.input),
@@ -77,12 +88,10 @@ async function streamFiles(plan: StreamPlan, vectors: readonly Vector[]): Promis
   for (const side of sidesOf(plan)) {
     const ports = portsOf(plan, side);
     const cases = fed.map(({ name, input }): Case => {
-      const output = sideProcessor(model, side).process(input);
+      const processor = sideProcessor(model, side);
+      const output = piecesOf(input, ports.input).flatMap((piece) => processAll(processor, piece));
       const members = [input.length / ports.input.width, output.length / ports.output.width];
-      const rows = [
-        ...rowsOf(name, 'input', input, ports.input.width),
-        ...rowsOf(name, 'output', output, ports.output.width),
-      ];
+      const rows = [...rowsOf(name, 'input', input, ports.input), ...rowsOf(name, 'output', output, ports.output)];
       return { name, input, output, members, rows };
     });
     for (const [path, text] of filesOf(plan, libraryName(plan, side), cases)) files.set(path, text);
@@ -121,9 +130,9 @@ async function nodeFiles(plan: NetworkPlan, vectors: readonly Vector[], index: n
       frames: frames.flatMap((sent) => senders.flatMap((sender) => [sent[sender].length, ...sent[sender]])),
       rows: [
         [name, 'snapshot', 0, 0, snapshot],
-        ...rowsOf(name, 'input', readings[index], 1),
+        ...rowsOf(name, 'input', readings[index]),
         ...frameRows,
-        ...rowsOf(name, 'output', output, 1),
+        ...rowsOf(name, 'output', output),
       ],
     };
   });

@@ -16,6 +16,18 @@ test.each(examples().map(({ name }) => name))('the agents of the example %s pass
   }
 });
 
+test.each([
+  ['cortex-m4', 'unit'],
+  ['cortex-m4', 'unit_decoder'],
+  ['avr', 'unit'],
+])('a coder on %s passes with the agent of %s', async (target, library) => {
+  const project = await design({ ...fir('unit'), stages: [{ type: 'quantizer', bits: 6 }] });
+  const firmware = await buildFirmware(project, target, { library });
+  const [result] = (await withBoard(firmware, ({ port }) => verify(project, { port }))).results;
+  expect(result.status, result.message).toBe('passed');
+  expect(result.message.includes('in the decoder')).toBe(library === 'unit_decoder');
+});
+
 test('the timer hook follows the work, and leaves out the line', async () => {
   const timed = async (count) => {
     const project = await design(

@@ -21,6 +21,8 @@ test.each([
     'arduino-builder',
     ...['-hardware', '/usr/share/arduino/hardware', '-hardware', '/usr/share/arduino-builder', '-tools', '/usr/bin'],
     ...['-libraries', join(cwd, 'libraries'), '-build-path', join(cwd, 'build'), '-fqbn', 'arduino:avr:uno'],
+    // Debian 12's Arduino core does not compile with its own avr-gcc without this, whatever the sketch.
+    '-prefs=compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__',
     join(library, 'examples/Agent/Agent.ino'),
   );
   const image = join(cwd, 'build/Agent.ino.elf');

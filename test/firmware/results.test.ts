@@ -73,6 +73,23 @@ test("a stream's exported vectors hold on another rig, and the CSV has the same"
   expect(lowest.slice(0, 3).map(({ value }) => value)).toEqual(['-16384', '-24576', '-28672']);
 });
 
+test("a coder's exported packets hold on another rig, and decode to the decoder's vectors", async () => {
+  const project = await design({ ...fir('a'), stages: [{ type: 'quantizer', bits: 6 }] });
+  const { equal } = await runOwnRig(project, undefined, {
+    head: '#include "a_decoder_vectors.h"',
+    run: `static a_output out[8192]; static a_decoder_output back[8192]; a_decoder_state d; size_t size, count = 0;
+      const a_decoder_vector *w = a_decoder_vectors + (v - a_vectors);
+      a_init(&s); size = a_process(&s, v->input, v->input_count, out); size += a_flush(&s, out + size);
+      if (size != v->output_count || memcmp(out, v->output, size) != 0 || memcmp(out, w->input, size) != 0) return 1;
+      a_decoder_init(&d);
+      for (size_t at = 0; at < size; at += a_packet_size(out + at))
+        count += a_decoder_process(&d, out + at, a_packet_size(out + at), back + count);
+      if (count != w->output_count || memcmp(back, w->output, count * sizeof *back) != 0) return 1;
+      equal += count;`,
+  });
+  expect(equal).toBeGreaterThan(2048);
+});
+
 test("a node's exported vectors hold its frames, and its id stays text", async () => {
   const id = '=1*/??/';
   const project = await design(network(), { 'edges.csv': EDGES.replaceAll(/\bb\b/g, id) });
