@@ -1,4 +1,4 @@
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { generate, verify } from '../../generator/index.ts';
@@ -15,6 +15,8 @@ test.each([
   const cwd = scratch();
   const library = join(cwd, 'libraries', spec.name);
   await generate(project, { out: library, layout: 'arduino', target: 'avr', agent: true, node });
+  // With Arduino's clock interrupt running, QEMU's AVR now and then never takes a pending UART interrupt.
+  writeFileSync(join(library, 'examples/Agent/qemu.cpp'), '#include <Arduino.h>\nvoid yield() { TIMSK0 = 0; }\n');
   mkdirSync(join(cwd, 'build'));
   await sh(
     cwd,
