@@ -12,7 +12,7 @@ import { packetFormatOf } from '../plan/packets.ts';
 import { type NetworkPlan, type Plan, portsOf, type StreamPlan, sidesOf } from '../plan/plan.ts';
 import type { Project } from '../plan/project.ts';
 import { loadModel, processAll, sideProcessor } from '../verify/model.ts';
-import { batchesOf } from '../verify/network-rig.ts';
+import { batchesOf } from '../verify/network-batches.ts';
 import type { Vector } from '../verify/vectors.ts';
 import { type VerifyOptions, vectorsFor } from '../verify/verify.ts';
 import { writeFiles } from './write.ts';
@@ -105,8 +105,10 @@ async function nodeFiles(plan: NetworkPlan, vectors: readonly Vector[], index: n
   const { id, neighbours } = plan.block.nodes[index];
   const senders = [index, ...neighbours];
   const batches = vectors.flatMap((vector) => batchesOf(plan, model, vector));
-  const cases = batches.map(({ name, snapshot, readings, frames }): Case => {
-    const node = model.createNode(id);
+  const withLength = (frame: Uint8Array): number[] => [frame.length & 0xff, frame.length >> 8, ...frame];
+  let node = model.createNode(id);
+  const cases = batches.map(({ name, first, snapshot, readings, frames }): Case => {
+    if (first) node = model.createNode(id);
     node.begin(snapshot, readings[index]);
     for (const sent of frames) {
       node.frame();
@@ -126,8 +128,8 @@ async function nodeFiles(plan: NetworkPlan, vectors: readonly Vector[], index: n
       name,
       input: readings[index],
       output,
-      members: [snapshot],
-      frames: frames.flatMap((sent) => senders.flatMap((sender) => [sent[sender].length, ...sent[sender]])),
+      members: [snapshot, output.length],
+      frames: frames.flatMap((sent) => senders.flatMap((sender) => withLength(sent[sender]))),
       rows: [
         [name, 'snapshot', 0, 0, snapshot],
         ...rowsOf(name, 'input', readings[index]),

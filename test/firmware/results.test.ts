@@ -99,9 +99,9 @@ test("a node's exported vectors hold its frames, and its id stays text", async (
     run: `const uint8_t *at = v->frames; uint8_t frame[FIELD_FRAME_BYTES]; field_output out;
       field_init(&s, &FIELD_NODE_TABLE); field_begin(&s, v->snapshot, v->input);
       do {
-        if (field_frame(&s, frame) != *at || memcmp(frame, at + 1, *at) != 0) return 1;
-        equal += *at > 0; at += 1 + *at;
-        for (int k = 0; k < FIELD_VECTOR_NEIGHBOURS; k++, at += 1 + *at) if (*at > 0) field_receive(&s, at + 1, *at);
+        if (field_frame(&s, frame) != *at || memcmp(frame, at + 2, *at) != 0) return 1;
+        equal += *at > 0; at += 2 + *at;
+        for (int k = 0; k < FIELD_VECTOR_NEIGHBOURS; k++, at += 2 + *at) if (*at > 0) field_receive(&s, at + 2, *at);
       } while (field_end_round(&s));
       if (field_result(&s, &out) != FIELD_COMPLETE || out != v->output[0]) return 1;`,
   });
