@@ -16,11 +16,16 @@ export function contentsOf(file: string): Buffer | undefined {
   }
 }
 
+/** A checkout may have converted the line ends of committed text, which does not make it stale. */
+function holds(file: string, contents: string | Uint8Array): boolean {
+  const present = contentsOf(file);
+  if (present === undefined) return false;
+  return present.equals(Buffer.from(contents)) || String(present).replaceAll('\r\n', '\n') === contents;
+}
+
 /** The paths of the files that are missing from `folder` or differ there. */
 export function staleFiles(folder: string, files: Contents): string[] {
-  return [...files]
-    .filter(([path, contents]) => !contentsOf(join(folder, path))?.equals(Buffer.from(contents)))
-    .map(([path]) => path);
+  return [...files].filter(([path, contents]) => !holds(join(folder, path), contents)).map(([path]) => path);
 }
 
 function isRunning(pid: number): boolean {

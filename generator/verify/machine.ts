@@ -1,5 +1,5 @@
 /** Runs an image, feeding it bytes and collecting its answer, and says how it ended. */
-import { execa } from 'execa';
+import { execa, execaSync } from 'execa';
 import type { Target } from '../spec/targets.ts';
 
 /** What `board_stop` sends before the reason. */
@@ -35,6 +35,19 @@ async function singleStepArguments(emulator: string): Promise<string[]> {
   return 100 * major + minor >= 801 ? ['-accel', 'tcg,one-insn-per-tb=on'] : ['-singlestep'];
 }
 
+/** A user's run command may be a script, whose emulator would outlive it and keep the pipes open. */
+function killDescendants(pid: number): void {
+  const { stdout = '' } = execaSync('ps', ['-A', '-o', 'pid=', '-o', 'ppid='], { reject: false });
+  const processes = stdout.split('\n').map((line) => line.trim().split(/\s+/).map(Number));
+  const below = (parent: number): number[] =>
+    processes.flatMap(([child, itsParent]) => (itsParent === parent ? [child, ...below(child)] : []));
+  for (const descendant of below(pid)) {
+    try {
+      process.kill(descendant, 'SIGKILL');
+    } catch {}
+  }
+}
+
 export async function runImage(target: Target, image: string, options: MachineOptions): Promise<MachineRun> {
   const { input, expectedBytes, timeoutSeconds = DEFAULT_TIMEOUT_SECONDS, extraArguments = [] } = options;
   const [command, ...args] = target.toolchain.run.map((word) => word.replaceAll('{image}', () => image));
@@ -49,6 +62,8 @@ export async function runImage(target: Target, image: string, options: MachineOp
   let [received, tail, diagnostics] = [0, Buffer.alloc(0), ''];
   let ending: MachineRun['ending'] | undefined;
   const stop = (reason: MachineRun['ending']): void => {
+    if (!ending && target.file && child.pid && child.exitCode === null && child.signalCode === null)
+      killDescendants(child.pid);
     ending ??= reason;
     child.kill();
   };

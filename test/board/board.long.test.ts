@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { examples, load, verify } from '../../generator/index.ts';
 import { buildFirmware, verifyThrough, withBoard } from '../support/boards.ts';
-import { fir } from '../support/builds.ts';
+import { EDGES, fir, network } from '../support/builds.ts';
 import { design } from '../support/designs.ts';
 import { root } from '../support/shared.ts';
 
@@ -59,5 +59,13 @@ test.each(['cortex-m4', 'avr'])('a board that stops in mid-run on %s is reported
       status: 'hang',
       message: expect.stringMatching(/no intact answer for 5 s, before .* sample/),
     });
+  });
+});
+
+test("an AVR built for one node plays it, and is not taken for another's", async () => {
+  const project = await design(network(), { 'edges.csv': EDGES });
+  await withBoard(await buildFirmware(project, 'avr', { node: 'd' }), async ({ port }) => {
+    expect((await verify(project, { port, node: 'a' })).results[0].message).toMatch(/of node "d", not of node "a"/);
+    expect((await verify(project, { port })).results[0].message).toMatch(/^\d+ values of node "d" equal/);
   });
 });

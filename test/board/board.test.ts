@@ -119,14 +119,6 @@ test('the board plays the node that --node names', async () => {
   });
 });
 
-test("an AVR built for one node plays it, and is not taken for another's", async () => {
-  const project = await design(network(), { 'edges.csv': EDGES });
-  await withBoard(await buildFirmware(project, 'avr', { node: 'd' }), async ({ port }) => {
-    expect((await verify(project, { port, node: 'a' })).results[0].message).toMatch(/of node "d", not of node "a"/);
-    expect((await verify(project, { port })).results[0].message).toMatch(/^\d+ values of node "d" equal/);
-  });
-});
-
 test.each([
   [{ port: 'absent' }, /absent: cannot be opened as a serial port/],
   [{ port: join(scratch({ file: '' }), 'file') }, /cannot be opened as a serial port/],

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { generate } from '../../generator/index.ts';
@@ -87,7 +87,8 @@ target_link_libraries(two.elf first second)`,
   });
   const cross = ['-DCMAKE_SYSTEM_NAME=Generic', '-DCMAKE_C_COMPILER=avr-gcc', '-DCMAKE_C_FLAGS=-mmcu=atmega328p -Os'];
   expect(await sh(cwd, 'cmake', '-B', 'build', '-G', 'Ninja', ...cross)).toMatch(/first for avr.*second for portable/s);
-  await sh(cwd, 'cmake', '--build', 'build');
+  rmSync(join(cwd, 'build/motegen/second/b.c'));
+  expect((await sh(cwd, 'cmake', '--build', 'build')).match(/generating \w+/g)).toEqual(['generating second']);
   expect(existsSync(join(cwd, 'build/two.elf'))).toBe(true);
 });
 

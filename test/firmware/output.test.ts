@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { generate, load, verify } from '../../generator/index.ts';
 import { codeIn, EDGES, fir, network, snapshot } from '../support/builds.ts';
@@ -65,6 +66,7 @@ test('--check finds a changed, a missing and a left-over file, and writes nothin
   const cwd = scratch();
   await regenerate(cwd, fir('a'), { agent: true });
   const check = (...args) => motegen(['generate', 'spec.json', '--out', 'gen', '--check', ...args], { cwd });
+  writeFileSync(join(cwd, 'gen/a.c'), readFileSync(join(cwd, 'gen/a.c'), 'utf8').replaceAll('\n', '\r\n'));
   expect((await check('--agent')).exitCode).toBe(0);
   writeFileSync(join(cwd, 'gen/a.c'), 'edited');
   rmSync(join(cwd, 'gen/a.h'));
@@ -162,4 +164,16 @@ test('a target file needs no built-in one, and its mistakes have a place', async
   await expect(verify(project, { target: join(cwd, 'bad.yaml') })).rejects.toThrow(
     /bad.yaml:3:3: toolchain.compilr: unknown key; did you mean "compiler"/,
   );
+});
+
+test('a run command that is a script and hangs is stopped, with what it started', async () => {
+  const cwd = scratch({
+    'spec.json': fir('a'),
+    'run.sh': 'sleep 300 &\necho $! > "$(dirname "$0")/pid"\nwait\n',
+    'own.json': { extends: 'host', toolchain: { checkFlags: [], run: ['sh', '{folder}/run.sh', '{image}'] } },
+  });
+  const options = { target: join(cwd, 'own.json'), timeoutSeconds: 2 };
+  expect((await verify(await load(join(cwd, 'spec.json')), options)).results[0].status).toBe('hang');
+  const pid = readFileSync(join(cwd, 'pid'), 'utf8').trim();
+  expect((await execa('ps', ['-o', 'stat=', '-p', pid], { reject: false })).stdout).toMatch(/^(Z.*)?$/);
 });
