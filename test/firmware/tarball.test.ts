@@ -23,5 +23,5 @@ test('the unpacked tarball works with no more than its declared dependencies', a
   link(`../motegen/${manifest.bin.motegen}`, '.bin/motegen');
   mkdirSync(join(modules, 'motegen'));
   await sh(join(modules, 'motegen'), 'tar', '-xzf', await pack(copy), '--strip-components=1');
-  await expectWorkingInstall(cwd);
+  await expectWorkingInstall(cwd, 'firmware');
 });

@@ -21,12 +21,13 @@ export async function pack(copy) {
 
 export const emptyProject = () => scratch({ 'package.json': { private: true, type: 'module' } });
 
-export async function expectWorkingInstall(cwd) {
+export async function expectWorkingInstall(cwd, example = 'sensor-network') {
   const motegen = (...args) => sh(cwd, join(cwd, 'node_modules/.bin/motegen'), ...args);
 
-  expect(await motegen('init')).toMatch(/^firmware +A whole firmware/m);
+  expect(await motegen('init', '--list')).toMatch(/^firmware +A whole firmware/m);
+  await motegen('init', example);
   await motegen('generate', 'motegen.yaml', '--out', 'generated', '--agent', '--layout', 'zephyr');
-  expect(await motegen('verify', 'motegen.yaml')).toMatch(/^cortex-m0 +passed/m);
+  expect(await motegen('verify', 'motegen.yaml')).toMatch(/^cortex-m\d +passed/m);
   await motegen('audit', 'motegen.yaml');
   await expect(motegen('verify', 'motegen.yaml', '--port', 'absent')).rejects.toThrow(
     /cannot be opened as a serial port/,
