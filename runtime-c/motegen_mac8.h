@@ -49,27 +49,33 @@ MG_AVR_INLINE int32_t mg_mac16_difference(int32_t sum, int16_t tap, int16_t x, i
     return sum;
 }
 
-/* Z walks the table and X the samples. No operand may be in Y, which `setup` and `cleanup` can borrow. */
-#define MG_AVR_LOOP(sum, taps, x, far, count, advance, setup, product, cleanup) \
+#define MG_AVR_NEXT \
+    "lpm %A[t], Z+ \n lpm %B[t], Z+ \n ld %A[v], X+ \n ld %B[v], X+ \n .if %[gap] \n adiw r26, %[gap] \n .endif \n"
+
+/*
+ * Z walks the table and X the samples, one or two products to a round. No operand may be in Y, which `setup` and
+ * `cleanup` can borrow.
+ */
+#define MG_AVR_LOOP(sum, taps, x, far, count, advance, unroll, setup, product, cleanup) \
     do { \
         const int16_t *mg_taps = (taps), *mg_x = (x); \
-        uint16_t mg_left = (count); \
+        uint16_t mg_left = (count) / (unroll); \
         int16_t mg_tap, mg_v, mg_w = (int16_t)(uintptr_t)(far); \
         __asm__ volatile(setup \
-            "1: lpm %A[t], Z+ \n lpm %B[t], Z+ \n ld %A[v], X+ \n ld %B[v], X+ \n" \
-            ".if %[gap] \n adiw r26, %[gap] \n .endif \n" product \
-            "subi %A[left], 1 \n sbci %B[left], 0 \n brne 1b \n clr r1 \n" cleanup \
+            "1: " MG_AVR_NEXT product ".if %[copies] > 1 \n" MG_AVR_NEXT product ".endif \n" \
+            "subi %A[left], 1 \n .if %[rounds] > 255 \n sbci %B[left], 0 \n .endif \n brne 1b \n clr r1 \n" cleanup \
             : [s] "+&l"(sum), "+&z"(mg_taps), "+&x"(mg_x), [left] "+&a"(mg_left), [t] "=&a"(mg_tap), [v] "=&a"(mg_v), \
               [w] "+&l"(mg_w) \
-            : [zero] "l"((uint8_t)0), [gap] "n"(2 * (advance) - 2) \
+            : [zero] "l"((uint8_t)0), [gap] "n"(2 * (advance) - 2), [copies] "n"(unroll), [rounds] "n"((count) / (unroll)) \
             : "memory"); \
     } while (0)
 
 #define MG_AVR_FOLDED_LOOP(sum, taps, x, mirror, count, advance, product) \
-    MG_AVR_LOOP(sum, taps, x, (mirror) + 1, count, advance, "push r28 \n push r29 \n movw r28, %A[w] \n", \
+    MG_AVR_LOOP(sum, taps, x, (mirror) + 1, count, advance, 1, "push r28 \n push r29 \n movw r28, %A[w] \n", \
         "ld %B[w], -Y \n ld %A[w], -Y \n .if %[gap] \n sbiw r28, %[gap] \n .endif \n" product, "pop r29 \n pop r28")
 
-#define MG_DOT16(sum, taps, x, count, advance) MG_AVR_LOOP(sum, taps, x, 0, count, advance, "", MG_AVR_PRODUCT, "")
+#define MG_DOT16(sum, taps, x, count, advance) \
+    MG_AVR_LOOP(sum, taps, x, 0, count, advance, 2 - (count) % 2, "", MG_AVR_PRODUCT, "")
 #define MG_DOT16_SUM(sum, taps, x, mirror, count, advance) \
     MG_AVR_FOLDED_LOOP(sum, taps, x, mirror, count, advance, MG_AVR_SUM)
 #define MG_DOT16_DIFFERENCE(sum, taps, x, mirror, count, advance) \

@@ -140,14 +140,15 @@ export function unsignedEngine({ block, core, sumBits, tapBits }: Job): Engine {
     width: 1,
     alignment: 1,
     operands: sumBits === 32 ? MOST_OPERANDS : 2,
-    mostLanes: sumBits === 32 ? 2 : 1,
+    mostLanes: 2,
     reach: core.reach,
     loadCost: 1,
     stepCost: ({ operands }) => operands.length + 1,
     extraCost: (steps) => (sumBits === 32 ? 0 : 10 * runsOf(steps, peak).length),
     tableBits: sumBits === 32 ? tableBitsOf(block, 32, tapBits) : 32,
     bias,
-    declare: sumBits === 32 ? (lane) => declare('sum', lane) : undefined,
+    // A long sum is seldom touched, and is best left in memory.
+    declare: (lane) => (sumBits === 32 ? declare('sum', lane) : `volatile int64_t sum${lane}`),
 
     statements(steps, lanes) {
       const tabled: Step[] = [];
