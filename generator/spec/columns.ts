@@ -82,6 +82,7 @@ class Chooser {
     const named = column === undefined ? undefined : [column].flat().map((name) => this.find(name, 'column'));
     if (named && named.length !== width) this.refuse(`name ${width} columns in input.column`);
     const time = this.table.width > width ? this.time(named ?? []) : [];
+    this.checkOneSource([...time, ...(named ?? [])]);
     if (named) return { time, values: named };
     let values = this.numeric(time);
     if (values.length === width + 1 && time.length === 0 && this.isClock(values[0])) {
@@ -175,6 +176,16 @@ class Chooser {
       countsUp(this.cells(column).map(numberIn));
     const rest = found.filter((column) => !isIndex(column));
     return rest.length > 0 ? rest : found;
+  }
+
+  /** A long table would pass for one stream, with the readings of its sensors mixed. */
+  private checkOneSource(taken: number[]): void {
+    const id = this.table.width > 2 ? columnOf(this.table.header, ID_HEADINGS, taken) : -1;
+    const names = [...new Set(id < 0 ? [] : this.cells(id))];
+    if (names.length < 2 || names.length === this.rows.length) return;
+    this.reporter.warn(
+      `${this.table.file}: ${this.table.nameOf(id)} names ${listed(names)}, but all rows are taken as one stream`,
+    );
   }
 
   /** Whether an unnamed column rises in even steps. */

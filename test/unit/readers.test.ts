@@ -119,6 +119,10 @@ describe('a stream', () => {
     expect(recording('time,a\n2024-01-02,1\n2024-01-01,1').warned).toMatch(/:3: the time goes back/);
   });
 
+  test('so are the rows of several sensors', () => {
+    expect(recording('time,id,value\n0,a,1\n0,b,2\n1,a,3').warned).toMatch(/names "a", "b", but all rows/);
+  });
+
   test('an empty line in a single column is never dropped in silence', () => {
     expect(recording('a\n1\n\n2\n\n')).toMatchObject({
       values: [1, 2],
