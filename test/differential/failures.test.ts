@@ -13,7 +13,7 @@ const project = await fir([12345 / 32768, 0.3, 0.11]);
 
 async function verifyEdited(edited, file, edit, options) {
   const dir = scratch();
-  await generate(edited, { out: dir, target: 'portable' });
+  await generate(edited, { out: dir, target: options?.target ?? 'portable' });
   const text = readFileSync(join(dir, file), 'utf8');
   expect(edit(text)).not.toBe(text);
   writeFileSync(join(dir, file), edit(text));
