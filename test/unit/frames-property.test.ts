@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { generate } from '../../generator/index.ts';
 import { putBits } from '../../generator/kernels/bits/model.ts';
-import { RECEIPTS } from '../../generator/kernels/rounds/model.ts';
+import { RECEIPTS } from '../../generator/kernels/rounds/block-model.ts';
 import { loadModel } from '../../generator/verify/model.ts';
 import { design, scratch } from '../support/designs.ts';
 
