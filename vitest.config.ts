@@ -2,14 +2,14 @@ import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 // Time-outs only catch hangs: no test measures speed.
-const limits = { testTimeout: 600_000, hookTimeout: 600_000 };
+const common = { testTimeout: 600_000, hookTimeout: 600_000, setupFiles: ['test/support/setup.ts'] };
 
 export default defineConfig({
   test: {
     maxWorkers: availableParallelism(),
     projects: [
-      { test: { ...limits, name: 'quick', include: ['test/**/*.test.ts'], exclude: ['test/**/*.long.test.ts'] } },
-      { test: { ...limits, name: 'long', include: ['test/**/*.long.test.ts'], testTimeout: 3_600_000 } },
+      { test: { ...common, name: 'quick', include: ['test/**/*.test.ts'], exclude: ['test/**/*.long.test.ts'] } },
+      { test: { ...common, name: 'long', include: ['test/**/*.long.test.ts'], testTimeout: 3_600_000 } },
     ],
   },
 });

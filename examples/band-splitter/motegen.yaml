@@ -1,0 +1,6 @@
+# Split a 12-bit vibration signal into three bands whose counts add up to the delayed input exactly.
+name: bands
+input: { range: [-2048, 2047], step: 1, unit: counts, rate: 4 kHz }
+stages:
+  - { type: band-splitter, crossovers: [250 Hz, 1 kHz] }
+target: rv32imac
