@@ -1,5 +1,5 @@
 // The cluster-head transforms on the two real records, trained on the first half and scored on the second.
-// Arguments pick parts: coding, fill-in, denoiser, directed.
+// An argument picks a part (coding, fill-in, denoiser, directed); a second picks rows of `coding` by name.
 import { load, run } from '../../generator/index.ts';
 import { sum } from '../../generator/math/numbers.ts';
 import { seededRandom } from '../../generator/math/random.ts';
@@ -34,9 +34,9 @@ async function codingCell({ design, second }, stages, budget) {
   return `${rmsBetween(await decoded(project, readings), readings).toFixed(3)} at ${(bits / readings.length).toFixed(2)}`;
 }
 
-async function coding(records) {
+async function coding(records, [, only = '']) {
   const rows = [];
-  for (const [name, stages] of Object.entries(TRANSFORMS)) {
+  for (const [name, stages] of Object.entries(TRANSFORMS).filter(([each]) => each.includes(only))) {
     const cells = [];
     for (const record of records) for (const budget of BUDGETS) cells.push(await codingCell(record, stages, budget));
     rows.push([name, ...cells]);
@@ -65,15 +65,28 @@ async function denoiser(records) {
     const [random, clean] = [seededRandom(1), second.flat()];
     const noisy = clean.map((value) => value + random.normal());
     const errors = [rmsBetween(noisy, clean)];
+    const early = (values) => values.slice(0, clean.length / 2);
+    let denoised;
     for (const keepMean of [false, true]) {
       const project = await design([
         { type: 'trained-denoiser', reference: 'first.csv', noise: 1, 'keep-mean': keepMean },
       ]);
-      errors.push(rmsBetween((await run(project, noisy)).values, clean));
+      denoised = (await run(project, noisy)).values;
+      errors.push(rmsBetween(denoised, clean));
     }
+    errors.push(rmsBetween(early(denoised), early(clean)));
     rows.push([RECORDS[k], ...errors.map((error) => error.toFixed(2))]);
   }
-  printTable(['Record', 'RMS of the added noise, °C', 'Denoised, `keep-mean: false`', 'Denoised'], rows);
+  printTable(
+    [
+      'Record',
+      'RMS of the added noise, °C',
+      'Denoised, `keep-mean: false`',
+      'Denoised',
+      'Denoised, third quarter only',
+    ],
+    rows,
+  );
 }
 
 async function directed() {
@@ -81,7 +94,7 @@ async function directed() {
   const project = await load({
     name: 'links',
     network: { nodes, edges, directed: true },
-    input: { range: [-62, 62], samples },
+    input: { range: [-62, 62], samples, absent: 'mean' },
     stages: [{ type: 'directed-transform' }],
   });
   const inputs = {
@@ -104,6 +117,6 @@ export default async function transformsBenchmark(args) {
   if (!hasShared) return console.log(`Cluster-head transforms${needsShared}`);
   const records = RECORDS.map(halvesOf);
   for (const [name, part] of Object.entries({ coding, 'fill-in': fillIn, denoiser, directed })) {
-    if (args.length === 0 || args.includes(name)) await part(records);
+    if (args.length === 0 || args[0] === name) await part(records, args);
   }
 }

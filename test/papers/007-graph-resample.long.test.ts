@@ -54,6 +54,5 @@ test.each([1, 2, 3, 4, 5])('the folded index method compresses best on graph %i'
       return relativeError(runProgram(reversed(program), kept), x);
     },
   );
-  console.log(seed, index, others);
   expect(index).toBeLessThan(Math.min(...others));
 });

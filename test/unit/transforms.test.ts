@@ -1,12 +1,12 @@
 import { describe, expect, test } from 'vitest';
-import { planHash } from '../../generator/index.ts';
+import { generate, planHash } from '../../generator/index.ts';
 import { rowsOf } from '../../generator/math/dense.ts';
 import { maxAbs, times } from '../../generator/math/numbers.ts';
 import { decoded } from '../support/coders.ts';
-import { COUNTS, expectVerified, expectWithinBound, outputOf } from '../support/designs.ts';
+import { COUNTS, design, expectVerified, expectWithinBound, outputOf } from '../support/designs.ts';
 import { edgeFile, nodeFile, randomPoints } from '../support/graphs.ts';
 import { rmsBetween } from '../support/halves.ts';
-import { distance } from '../support/matrices.ts';
+import { distance, matrixSpec, randomMatrix } from '../support/matrices.ts';
 import { figuresOf, pathEdges, randomCounts, relativeError, roundTrip, snapshotFile } from '../support/snapshots.ts';
 import {
   DIRECTED,
@@ -171,6 +171,12 @@ test('trained-denoiser works on one-way links, unless they leave too few eigenve
   expect(figuresOf(await headDesign(stage, DIRECTED))['RMS error after, held out']).toBeLessThan(80);
   const chain = { 'arcs.csv': edgeFile(pathEdges(NODES)) };
   await expect(headDesign({ ...stage, 'keep-mean': false }, DIRECTED, chain)).rejects.toThrow(/nearly dependent/);
+});
+
+test('tables too large for the target are refused with their size', async () => {
+  const project = await design(matrixSpec(randomMatrix(130, 130, 1)));
+  // Two bytes per entry, and a shift per row.
+  await expect(generate(project, { target: 'avr' })).rejects.toThrow(/33930 bytes, and avr has 32768/);
 });
 
 describe('refusals', () => {

@@ -2,8 +2,8 @@
 import * as z from 'zod';
 import { OptionError } from '../../errors.ts';
 import { matrixDesign, realForm } from '../../kernels/matrix/design.ts';
-import { addTo, identity, norm, product, type Rows } from '../../math/dense.ts';
-import { singular } from '../../math/eigen.ts';
+import { addTo, identity, norm, product, type Rows, transpose } from '../../math/dense.ts';
+import { singular, symmetricEigen } from '../../math/eigen.ts';
 import { adjacency } from '../../math/graph.ts';
 import { brief, floorLog2, maxAbs, maxOf, sumAbs, times } from '../../math/numbers.ts';
 import { toDense } from '../../math/sparse.ts';
@@ -70,9 +70,18 @@ function assess(a: ComplexMatrix, form: Schur, bits: number) {
   return { form, modes, least, residual: eigenResidual(a, form), roundTrip: roundTripError(modes, bits) };
 }
 
+/** The Schur form of a symmetric matrix is diagonal, and has a real, canonical basis. */
+function symmetricSchur(weights: Rows): Schur {
+  const { values, vectors } = symmetricEigen(weights);
+  return {
+    basis: ComplexMatrix.real(transpose(vectors)),
+    triangle: ComplexMatrix.diagonal(values.map((value) => [value, 0])),
+  };
+}
+
 /** The last basis that keeps the tolerance and the floor. That may be the unitary Schur basis itself. */
-function conditioned(a: ComplexMatrix, given: Options, context: DesignContext) {
-  const start = assess(a, schur(a), given.bits);
+function conditioned(a: ComplexMatrix, unitary: Schur, given: Options, context: DesignContext) {
+  const start = assess(a, unitary, given.bits);
   if (start.roundTrip > given.tolerance) {
     throw new OptionError(
       'tolerance',
@@ -97,15 +106,18 @@ export const method: StreamMethod<Options> = {
     const graph = snapshotGraph(context, MAX_NODES, { arcs: true });
     const { modes: count = graph.ids.length } = given;
     if (count > graph.ids.length) throw new OptionError('modes', `the network has only ${graph.ids.length}`);
-    const a = ComplexMatrix.real(toDense(adjacency(graph)));
-    const found = conditioned(a, given, context);
+    const weights = toDense(adjacency(graph));
+    const a = ComplexMatrix.real(weights);
+    const found = conditioned(a, graph.directed ? schur(a) : symmetricSchur(weights), given, context);
     const { form, modes } = found;
     const { forward, inverse } = tablesOf(modes);
     const rebuilt = modes.synthesis.times(ComplexMatrix.diagonal(modes.eigenvalues)).times(modes.analysis);
+    const parts = graph.directed ? ['.re', '.im'] : [''];
+    const words = times(count, (k) => parts.map((_, part) => 2 * k + part)).flat();
     return {
-      forward: [matrixDesign(forward.slice(0, 2 * count))],
-      inverse: [matrixDesign(inverse.map((row) => row.slice(0, 2 * count)))],
-      labels: times(count, (k) => [`mode${k + 1}.re`, `mode${k + 1}.im`]).flat(),
+      forward: [matrixDesign(words.map((word) => forward[word]))],
+      inverse: [matrixDesign(inverse.map((row) => words.map((word) => row[word])))],
+      labels: times(count, (k) => parts.map((part) => `mode${k + 1}${part}`)).flat(),
       figures: [
         { label: 'Iterations', value: `${found.iterations}, of up to ${given['solver-steps']} LSQR steps each` },
         { label: 'Smallest singular value of the basis', value: found.least },
