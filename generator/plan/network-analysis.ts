@@ -56,7 +56,7 @@ export async function networkWitnesses(plan: NetworkPlan): Promise<Witness[]> {
   return roundsWitnesses(plan.block, await idealOf(plan), await analyseNetwork(plan));
 }
 
-/** The ideal on physical readings. Before the first, every reading is taken to have been the centre of the range. */
+/** The ideal on physical readings. Before the first, every reading is taken to have been the block's centre. */
 export async function networkIdeal(plan: NetworkPlan): Promise<Processor> {
   const [ideal, real] = [await idealOf(plan), realOf(plan)];
   const shape = { size: real.shift.size, period: periodOf(real), centre: plan.block.centre * plan.input.signal.step };

@@ -1,5 +1,6 @@
 /** Turns a choice of order and bits into a network's integers: its words, its formats and every node's table. */
 import { OptionError, type Reporter } from '../errors.ts';
+import { countsOf } from '../kernels/model.ts';
 import { type Quantizers, sizeQuantizers } from '../kernels/rounds/allocation.ts';
 import { fixedErrors } from '../kernels/rounds/analysis.ts';
 import type { RoundsBlock } from '../kernels/rounds/block-model.ts';
@@ -51,6 +52,12 @@ const OFFSET_FRACTION = 8;
 
 const refusal = (message: string): OptionError => new OptionError(['stages', 0], message);
 
+/** The counts that readings are taken relative to: the middle of their range, or the mean of a recording. */
+function centreOf(input: Signal, design: NetworkDesign): number {
+  const readings = calibrationOf(design)?.readings;
+  return readings ? countsOf(sum(readings) / readings.length, input) : Math.ceil((input.min + input.max) / 2) + 0;
+}
+
 export class NetworkLowering implements OrderSearch {
   readonly orders: readonly number[];
   readonly reporter: Reporter;
@@ -73,7 +80,7 @@ export class NetworkLowering implements OrderSearch {
     this.orders = design.orders;
     this.reporter = task.reporter;
     this.input = task.head.input.signal;
-    this.centre = Math.ceil((this.input.min + this.input.max) / 2) + 0;
+    this.centre = centreOf(this.input, design);
     this.first = realNetwork(graph, design.program(design.orders[0]), design.reports);
     this.roundedShift = roundShiftMatrix(this.first.shift);
     const { starts } = this.roundedShift;
@@ -89,10 +96,10 @@ export class NetworkLowering implements OrderSearch {
     return ideal;
   }
 
-  /** Until the registers' peak is known, they are taken to need 8 times the input's. */
+  /** Until the registers' peak is known, they are taken to need 4 times the input's span. */
   taskFor(
     order: number,
-    fraction = this.fractionFor(8 * (this.input.max - this.centre + 1) * this.input.step),
+    fraction = this.fractionFor(4 * (this.input.max - this.input.min + 2) * this.input.step),
   ): AllocationTask {
     const { span, allocation, corrects, budget } = this.task.design;
     return {
@@ -207,7 +214,7 @@ export class NetworkLowering implements OrderSearch {
     return { ...this.task.design.program(order), shift, reports: this.first.reports };
   }
 
-  /** The exact response to the centre of the input range, at each output. */
+  /** The exact response to the centre, at each output. */
   private offsetsFor(order: number): Float64Array {
     const ideal = this.idealFor(order);
     const offsets = this.offsets.get(ideal) ?? settledOutputs(ideal.start(), this.first, this.centre * this.input.step);

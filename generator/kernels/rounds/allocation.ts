@@ -82,19 +82,35 @@ function leastSpent(survey: Survey): number {
   return spentOn(survey, evenBits(survey, survey.floors));
 }
 
-/** The least budget, to within a few single bits, for which `enough` holds; the largest one if none does. */
-function leastBudget(survey: Survey, enough: (budget: number) => boolean, guess?: number): number {
-  const least = leastSpent(survey);
-  let [low, high] = [least, (MAX_MESSAGE_BITS + survey.task.overhead) * survey.floors.length];
-  const narrow = (budget: number): void => {
-    if (enough(budget)) high = budget;
+type Valued = Allocation & { value: number };
+
+/**
+ * The cheapest allocation found whose value is at most `limit`, or the dearest if none is. The value's logarithm falls
+ * almost in a straight line with the budget, by `slope` per bit, so a few steps along that line find it.
+ */
+function cheapest(
+  survey: Survey,
+  at: (budget: number) => Valued,
+  limit: number,
+  slope: number,
+  guess?: number,
+): Valued {
+  const [least, most] = [leastSpent(survey), (MAX_MESSAGE_BITS + survey.task.overhead) * survey.floors.length];
+  let [low, high] = [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
+  let enough: Valued | undefined;
+  for (let budget = guess ?? (least + most) / 4, step = 0; ; step++) {
+    budget = Math.min(most, Math.max(least, budget));
+    const found = at(budget);
+    const excess = Math.log(found.value / limit);
+    if (excess <= 0) [high, enough] = [budget, found];
     else low = budget;
-  };
-  if (guess !== undefined)
-    for (const budget of [1.04 * guess, 0.96 * guess]) if (low < budget && budget < high) narrow(budget);
-  if (low === least && enough(low)) return low;
-  while (high - low > Math.max(0.5 / survey.shares.length, 0.002 * high)) narrow((low + high) / 2);
-  return high;
+    const close = high - low <= Math.max(0.5 / survey.shares.length, 0.001 * budget) || (excess <= 0 && excess > -0.01);
+    if (close || high === least || low === most) return enough ?? found;
+    budget += (excess + 0.005) / slope;
+    if (step > 4 || !(low < budget && budget < high)) {
+      budget = low < least ? least : high > most ? Math.max(2 * low, low + 1) : (low + high) / 2;
+    }
+  }
 }
 
 /** Coarse messages widen the later ones, which shifts the best allocation. This many passes settle it. */
@@ -103,20 +119,20 @@ const PASSES = 3;
 export type Goal = { budget: number } | { value: number };
 
 /** The allocation with the least predicted value within a budget, or the cheapest one within a value. */
-export function allocate(survey: Survey, objective: Objective, goal: Goal): Allocation & { value: number } {
+export function allocate(survey: Survey, objective: Objective, goal: Goal): Valued {
   const { task } = survey;
   if ('budget' in goal && goal.budget < leastSpent(survey) * (1 - 1e-12)) {
     const message = `the recursion needs at least ${brief(leastSpent(survey))} bits to stay bounded`;
     throw new OptionError(['stages', 0, 'budget', 'bits'], message);
   }
-  const tried: (Allocation & { value: number })[] = [];
+  const tried: Valued[] = [];
   const attempt = (spread: Spread): void => {
     const at = (budget: number) => {
       const allocation = allocationOf(survey, spread(budget));
       return { ...allocation, value: predictedValue(objective, allocation) };
     };
-    const last = tried.at(-1)?.spent;
-    tried.push(at('budget' in goal ? goal.budget : leastBudget(survey, (b) => at(b).value <= goal.value, last)));
+    const slope = (objective.power * Math.LN2) / Math.max(1, task.corrects ? 3 : survey.floors.length);
+    tried.push('budget' in goal ? at(goal.budget) : cheapest(survey, at, goal.value, slope, tried.at(-1)?.spent));
   };
   if (task.allocation === 'uniform') attempt(spreadUniformly(survey));
   else {

@@ -12,7 +12,7 @@ export interface NodeTable {
   halves: number[];
   /** The channels that it reports, if not all. */
   channels?: number[];
-  /** Each of its outputs for the centre of the input range, in counts of 2^-outputShift output steps. */
+  /** Each of its outputs when all readings are `centre`, in counts of 2^-outputShift output steps. */
   offsets: number[];
   /** The factor in the source `weighted`, in counts of 2^-weightShift. */
   factor?: number;

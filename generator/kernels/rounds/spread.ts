@@ -119,9 +119,14 @@ export function spreadByPrice(survey: Survey, { weights, power }: Objective, spa
 }
 
 /** The objective for one width per message, on a node that is the average of all. Errors widen the later spans. */
-function pooledObjective({ needs, gains, floors }: Survey, { weights, power }: Objective) {
+function pooledObjective({ needs, exponent, gains, floors }: Survey, { weights, power }: Objective) {
   const mean = (row: Float32Array | Float64Array | undefined): number => (row ? sum(row) / row.length : 0);
-  const [need, gain, weight] = [needs.map(mean), gains.map((row) => row.map(mean)), weights.map(sum)];
+  const [need, gain, weight] = [
+    needs.map((row) => mean(row.map((span) => span ** exponent))),
+    gains.map((row) => row.map(mean)),
+    weights.map(sum),
+  ];
+  // Each to the power `exponent`.
   const errors = new Float64Array(needs.length);
   return (widths: readonly number[]): number => {
     let total = 0;
@@ -129,8 +134,8 @@ function pooledObjective({ needs, gains, floors }: Survey, { weights, power }: O
     for (let pass = floors.some(Boolean) ? 12 : 1; pass > 0; pass--) {
       total = 0;
       for (let m = 0; m < errors.length; m++) {
-        errors[m] = (need[m] + dot(gain[m], errors)) / (1 << widths[m]);
-        total += weight[m] * (power === 1 ? errors[m] : errors[m] * errors[m]);
+        errors[m] = (need[m] + dot(gain[m], errors)) / (1 << widths[m]) ** exponent;
+        total += weight[m] * errors[m] ** (power / exponent);
       }
     }
     return total;

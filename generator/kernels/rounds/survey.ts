@@ -11,7 +11,7 @@ import { messageProbe, RoundWalker } from './walk.ts';
 export interface AllocationTask extends Pick<NetworkDesign, 'span' | 'allocation' | 'corrects'> {
   network: LinearNetwork;
   scales: Scales;
-  /** The middle of the input range, in physical units. */
+  /** What readings are taken relative to, in physical units. */
   centre: number;
   /** What one bit sent by each node adds to the budgeted average; zero for a node that nobody hears. */
   shares: readonly number[];
@@ -28,11 +28,21 @@ export interface Survey {
   needs: PerMessage;
   /** The proven part of the same, which differs only where ranges are calibrated. */
   clean: PerMessage;
-  /** gains[message][other]: the 1-norm of a message's weights on the errors of another, if it has any. */
+  /**
+   * A span to the power `exponent` is its need to that power, plus gains[message][other] times each other error to that
+   * power. Proven spans add worst cases, with an exponent of 1; calibrated ones add independent errors, with 2.
+   */
+  exponent: 1 | 2;
   gains: (Float32Array | undefined)[][];
   /** The fewest bits of each message that keep a recursion from amplifying its own errors. */
   floors: number[];
 }
+
+/** A calibrated span leaves room for this many standard deviations of the earlier errors. The rest escapes. */
+const NOISE_DEVIATIONS = 2.6;
+
+/** How much of the error around a node is taken to be like its own, and not like the network's average. */
+const OWN_SHARE = 0.6;
 
 export function calibrationOf({ span }: Pick<NetworkDesign, 'span'>): Calibration | undefined {
   return typeof span === 'object' ? span : undefined;
@@ -53,12 +63,12 @@ function observedPeaks({ network, centre }: AllocationTask, { readings }: Calibr
   return peaks;
 }
 
-function floorsOf(clean: PerMessage, gains: Survey['gains']): number[] {
+function floorsOf(needs: PerMessage, gains: Survey['gains'], exponent: number): number[] {
   const loops = gains.some((row, message) => row.some((gain, other) => gain && other >= message));
-  const sizes = clean.map((row) => maxOf(row) || 1);
+  const sizes = needs.map((row) => maxOf(row) ** exponent || 1);
   return gains.map((row, message) => {
     const gain = sum(row.map((each, other) => (each ? (maxOf(each) * sizes[other]) / sizes[message] : 0)));
-    return loops ? Math.max(1, Math.ceil(Math.log2(1.5 * gain))) : 0;
+    return loops ? Math.max(1, Math.ceil(Math.log2(1.5 * gain ** (1 / exponent)))) : 0;
   });
 }
 
@@ -67,6 +77,8 @@ export function surveyOf(task: AllocationTask, nodes: readonly number[] = [...ta
   const walker = new RoundWalker(network);
   const clean = perMessage(network, nodes.length);
   const gains: Survey['gains'] = clean.map(() => clean.map(() => undefined));
+  const calibration = calibrationOf(task);
+  const exponent = calibration ? 2 : 1;
   const probes = times(clean.length, (message) => messageProbe(network, message));
   nodes.forEach((node, k) => {
     probes.forEach((probe, message) => {
@@ -75,13 +87,12 @@ export function surveyOf(task: AllocationTask, nodes: readonly number[] = [...ta
         message(other, at) {
           if (at.count === 0) return;
           row[other] ??= new Float32Array(nodes.length);
-          row[other][k] += at.norm();
+          row[other][k] += calibration ? (NOISE_DEVIATIONS ** 2 * at.power()) / 3 : at.norm();
         },
       });
       clean[message][k] = signal * (scales.peak + scales.step) + (rounding * scales.step) / 2;
     });
   });
-  const calibration = calibrationOf(task);
   const peaks = calibration && observedPeaks(task, calibration);
   const needs = clean.map((row, message) =>
     row.map((range, k) => {
@@ -91,7 +102,7 @@ export function surveyOf(task: AllocationTask, nodes: readonly number[] = [...ta
   );
   const scale = sum(task.shares) / (sum(nodes.map((node) => task.shares[node])) || 1);
   const shares = nodes.map((node) => scale * task.shares[node]);
-  return { task, nodes, shares, needs, clean, gains, floors: floorsOf(clean, gains) };
+  return { task, nodes, shares, needs, clean, exponent, gains, floors: floorsOf(needs, gains, exponent) };
 }
 
 /**
@@ -125,27 +136,33 @@ export interface Prediction {
   errors: PerMessage;
 }
 
-/** The spans and errors that some bits lead to, taking the errors around each node to be the network's average. */
-export function predict({ task, nodes, needs, clean, gains, floors }: Survey, bits: PerMessage): Prediction {
-  const [spans, errors] = [0, 1].map(() => needs.map((row) => row.slice()));
+/** The spans and errors that some bits lead to. */
+export function predict({ task, nodes, needs, clean, exponent, gains, floors }: Survey, bits: PerMessage): Prediction {
+  const blank = (): PerMessage => perMessage(task.network, nodes.length);
+  const [spans, ranges, errors, nearby] = [blank(), blank(), blank(), blank()];
   const linked = nodes.map((node) => isLinked(task.network, node));
   const count = Math.max(1, sum(linked.map(Number)));
-  const means = needs.map(() => 0);
+  const own = exponent === 2 ? OWN_SHARE : 0;
+  const noise = new Float64Array(nodes.length);
   for (let pass = floors.some(Boolean) ? 12 : 1; pass > 0; pass--) {
     spans.forEach((span, message) => {
-      span.set(needs[message]);
-      for (const [other, gain] of task.span === 'input' ? [] : gains[message].entries()) {
-        for (let k = 0; gain && k < span.length; k++) span[k] += gain[k] * means[other];
-      }
+      const [need, error, around] = [needs[message], errors[message], nearby[message]];
+      noise.fill(0);
+      gains[message].forEach((gain, other) => {
+        const earlier = nearby[other];
+        if (gain) for (let k = 0; k < noise.length; k++) noise[k] += gain[k] * earlier[k];
+      });
       let total = 0;
       for (let k = 0; k < span.length; k++) {
-        errors[message][k] = linked[k] ? span[k] / (1 << bits[message][k]) : 0;
-        total += errors[message][k];
+        ranges[message][k] = clean[message][k] + (exponent === 2 ? 3 * Math.sqrt(noise[k]) : noise[k]);
+        span[k] =
+          exponent === 2 ? Math.sqrt(need[k] * need[k] + noise[k]) : need[k] + (task.span === 'input' ? 0 : noise[k]);
+        error[k] = linked[k] ? span[k] / (1 << bits[message][k]) : 0;
+        around[k] = exponent === 2 ? error[k] * error[k] : error[k];
+        total += around[k];
       }
-      means[message] = total / count;
+      for (let k = 0; k < span.length; k++) around[k] = own * around[k] + ((1 - own) * total) / count;
     });
   }
-  const ranges =
-    task.span === 'proven' ? spans : spans.map((row, m) => row.map((span, k) => span - needs[m][k] + clean[m][k]));
   return { spans, ranges, errors };
 }
