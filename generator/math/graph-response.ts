@@ -82,7 +82,8 @@ function fitSeries(at: (s: number) => readonly number[], degree: number): { seri
 
 /** Twice the largest miss of each series, on a grid finer than its terms, added up. */
 function missOf(at: (s: number) => readonly number[], series: readonly number[][]): number {
-  const grid = times(8193, (i) => Math.cos((Math.PI * i) / 8192));
+  const points = Math.max(2048, 16 * series[0].length);
+  const grid = times(points + 1, (i) => Math.cos((Math.PI * i) / points));
   const misses = series.map((terms, filter) => maxAbs(grid.map((s) => at(s)[filter] - chebyshevValue(terms, s))));
   return 2 * sum(misses) + 1e-14 * maxOf(series.map(maxAbs));
 }

@@ -9,7 +9,7 @@ import { NetworkLowering, type NetworkTask } from './network-lowering.ts';
 import type { NetworkPlan } from './plan.ts';
 
 /** With calibrated ranges, this share of a budget is left for the frames that escape. */
-const ESCAPE_RESERVE = 0.03;
+const ESCAPE_RESERVE = 0.05;
 
 /** Returns the best design found if none meets `max-error`. Throws OptionErrors with paths from the spec's root. */
 export async function lowerNetwork(task: NetworkTask, type: string): Promise<NetworkPlan> {

@@ -1,5 +1,8 @@
 // The graph filter on real sensor data: error against the paper's schedule, a node's size, and every target.
-import { audit, load, verify } from '../../generator/index.ts';
+import { load, verify } from '../../generator/index.ts';
+import { radioCost } from '../../generator/kernels/rounds/radio.ts';
+import { findTarget } from '../../generator/spec/targets.ts';
+import { measure } from '../../generator/verify/footprint.ts';
 import { PAPER_MSE, recordMse } from '../support/records.ts';
 import { hasShared, needsShared, shared } from '../support/shared.ts';
 import { goal, printTable } from './table.ts';
@@ -19,8 +22,14 @@ export default async function bench() {
       const paper = [uniform, optimal].map((mse, i) => `${mse.toFixed(1)} (${published[i].toFixed(1)})`);
       errors.push([record, bits, ...paper, ours.toFixed(1), gain.toFixed(1), goal(met)]);
     }
+  }
+  printTable(['Record', 'Bits', 'Paper, uniform', 'Paper, optimal', 'Default', 'Gain', 'Goal'], errors);
+  for (const record of Object.keys(PAPER_MSE)) {
     const project = await load(shared(`bench/${record}.yaml`));
-    const { footprint, radio } = await audit(project, { target: 'cortex-m0' });
+    const [footprint, radio] = [
+      await measure(project.plan, findTarget('cortex-m0')),
+      radioCost(project.plan.block, 'unicast'),
+    ];
     const { passed, results } = await verify(project, { target: 'all' });
     const exact = `${results.filter(({ status }) => status === 'passed').length} of ${results.length}`;
     const fits = footprint.flash <= 2048 && footprint.ram + footprint.stack <= 128;
@@ -35,6 +44,5 @@ export default async function bench() {
       goal(fits && passed),
     ]);
   }
-  printTable(['Record', 'Bits', 'Paper, uniform', 'Paper, optimal', 'Default', 'Gain', 'Goal'], errors);
   printTable(['Record', 'Rounds', 'Flash', 'RAM', 'Stack', 'Instructions', 'Bit-exact targets', 'Goal'], nodes);
 }

@@ -1,11 +1,14 @@
 import { describe, expect, test } from 'vitest';
 import { observe } from '../../generator/audit/observe.ts';
-import { audit, load } from '../../generator/index.ts';
+import { load } from '../../generator/index.ts';
+import { radioCost } from '../../generator/kernels/rounds/radio.ts';
 import { times } from '../../generator/math/numbers.ts';
 import { seededRandom } from '../../generator/math/random.ts';
+import { findTarget } from '../../generator/spec/targets.ts';
+import { measure } from '../../generator/verify/footprint.ts';
 import { design } from '../support/designs.ts';
 import { edgeFile, nodeFile, randomPoints, shortestLinks } from '../support/graphs.ts';
-import { PAPER_MSE, recordMse } from '../support/records.ts';
+import { CORRECTIONS, PAPER_MSE, recordMse, secondHalf } from '../support/records.ts';
 import { hasShared, needsShared, shared } from '../support/shared.ts';
 
 test.each([73, 155])(
@@ -51,15 +54,30 @@ describe.skipIf(!hasShared).each(Object.keys(PAPER_MSE))(`%s${needsShared}`, (re
     expect(await recordMse(record, bits)).toBeLessThan(PAPER_MSE[record][bits][1] - gain);
   });
 
+  test.each([
+    [17, 0],
+    [34, 35],
+    [68, 0],
+  ])(
+    'calibrated corrections at %i bits beat the default on the unseen half, and the paper by %i dB',
+    async (bits, gain) => {
+      const { mse, max, bound, payloadBits } = await secondHalf(record, bits, CORRECTIONS);
+      expect(mse).toBeLessThan((await secondHalf(record, bits)).mse);
+      expect(mse).toBeLessThan(PAPER_MSE[record][bits][1] - gain);
+      expect(payloadBits).toBeLessThanOrEqual(bits);
+      expect(max).toBeLessThan(bound);
+    },
+  );
+
   test('a node fits 2 KiB and 128 bytes on Cortex-M0, and gaps are held with a warning', async () => {
     const warnings = [];
     const reporter = { warn: (message) => warnings.push(message), progress() {} };
     const project = await load(shared(`bench/${record}.yaml`), { reporter });
-    const { footprint, radio, error } = await audit(project, { target: 'cortex-m0' });
-    expect(footprint.flash).toBeLessThanOrEqual(2048);
-    expect(footprint.ram + footprint.stack).toBeLessThanOrEqual(128);
-    expect(radio.payloadBits).toBeLessThanOrEqual(34);
-    expect(error.observedMax).toBeLessThan(error.bound);
+    const { flash, ram, stack } = await measure(project.plan, findTarget('cortex-m0'));
+    expect(flash).toBeLessThanOrEqual(2048);
+    expect(ram + stack).toBeLessThanOrEqual(128);
+    expect(radioCost(project.plan.block, 'unicast').payloadBits).toBeLessThanOrEqual(34);
+    expect((await observe(project.plan, project.samples().values)).max).toBeLessThan(project.plan.errorBound);
     expect(warnings.join()).toMatch(/(25|117) gaps/);
   });
 });

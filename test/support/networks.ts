@@ -1,6 +1,8 @@
 // Small networks to try distributed stages on.
+import { filterRecording, periodOf, realNetwork, simulator } from '../../generator/kernels/rounds/linear.ts';
 import { times } from '../../generator/math/numbers.ts';
 import { seededRandom } from '../../generator/math/random.ts';
+import { METHODS } from '../../generator/methods/registry.ts';
 import { design } from './designs.ts';
 import { edgeFile, nodeFile } from './graphs.ts';
 
@@ -65,3 +67,26 @@ export const graphOf = (edges, size, laplacian) => ({
 });
 
 export const figureOf = ({ plan }, start) => plan.stages[0].figures.find(({ label }) => label.startsWith(start)).value;
+
+/** A stage's real-valued design, without the cost of lowering it. `run` takes snapshots and gives their outputs. */
+export async function realDesign({ type, ...options }, graph, warn = (_) => {}) {
+  const { method } = await METHODS[type]();
+  const context = { graph: () => graph, width: graph.ids.length, numbers: (list) => list, warn, progress() {} };
+  const found = await method.design(method.options.parse(options), context);
+  const run = (snapshots, program = found.program(found.orders[0])) => {
+    const filter = simulator(realNetwork(graph, program, found.reports));
+    const shape = { size: graph.ids.length, period: periodOf(program) };
+    return filterRecording(filter, snapshots.flat(), shape).map((outputs) => [...outputs]);
+  };
+  const figure = (start) => found.figures(found.orders[0]).find(({ label }) => label.startsWith(start)).value;
+  return { ...found, run, figure };
+}
+
+export function normalField(size, seed) {
+  return times(size, seededRandom(seed).normal);
+}
+
+export const largestGap = (a, b) => a.reduce((gap, value, at) => Math.max(gap, Math.abs(value - b[at])), 0);
+
+export const relativeError = (actual, wanted) =>
+  Math.hypot(...actual.map((value, at) => value - wanted[at])) / Math.hypot(...wanted);

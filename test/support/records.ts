@@ -1,6 +1,8 @@
 // The two benchmark networks with their real readings.
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { parse } from 'yaml';
+import { radioSimulation } from '../../generator/audit/network-radio.ts';
 import { observe } from '../../generator/audit/observe.ts';
 import { load } from '../../generator/index.ts';
 import { shared } from './shared.ts';
@@ -26,4 +28,30 @@ export function recordDesign(record, bits, options = {}) {
 export async function recordMse(record, bits, options) {
   const project = await recordDesign(record, bits, options);
   return 20 * Math.log10((await observe(project.plan, project.samples().values)).rms);
+}
+
+export const CORRECTIONS = { schedule: 'corrections', calibrate: { share: 0.5 } };
+
+/** The errors and the payload, escapes included, on the half of a record that `CORRECTIONS` does not calibrate on. */
+export async function secondHalf(record, bits, options = {}) {
+  const { plan, samples } = await recordDesign(record, bits, options);
+  const unseen = samples().values.slice(samples().values.length / 2);
+  const { rms, max } = await observe(plan, unseen);
+  const payloadBits = plan.block.escape > 0 ? (await radioSimulation(plan, unseen)).traffic().payloadBits : bits;
+  return { mse: 20 * Math.log10(rms), max, bound: plan.errorBound, payloadBits, rounds: plan.block.updates.length - 1 };
+}
+
+/**
+ * The Intel motes that have readings, on the links that were measured to work both ways: with their delivery rates,
+ * and with the readings of every epoch, of which 38 % are missing. Writes the links into `folder`.
+ */
+export function lossyLab(stage, folder) {
+  const samples = shared('data/intel-lab/readings-by-epoch.csv');
+  const delivery = shared('data/intel-lab/edges.csv');
+  const motes = readFileSync(samples, 'utf8').split('\n', 1)[0].trim().split(',');
+  const [header, ...links] = readFileSync(delivery, 'utf8').trim().split('\n');
+  const read = links.filter((link) => link.split(',', 2).every((mote) => motes.includes(mote)));
+  writeFileSync(join(folder, 'links.csv'), [header, ...read].join('\n'));
+  const network = { edges: 'links.csv', directed: true, symmetrize: 'min', loss: { delivery } };
+  return load({ name: 'lab', network, input: { range: [10, 40], samples }, stages: [stage] }, { folder });
 }

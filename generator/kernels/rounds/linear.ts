@@ -72,8 +72,10 @@ export function simulator(
     const sources = [...registers, ...sums, ...sent];
     sources[at.weighted] = factors ? sums[0].map((sum, n) => factors[n] * (sum + sent[0][n])) : none;
     registers = updates[t].map((gains) => {
+      const used = [...gains.keys()].filter((from) => gains[from] !== 0 && sources[from] !== none);
+      if (used.length === 1 && gains[used[0]] === 1) return sources[used[0]];
       const total = zeros();
-      for (const [from, gain] of gains.entries()) addScaled(total, gain, sources[from]);
+      for (const from of used) addScaled(total, gains[from], sources[from]);
       return total;
     });
   };

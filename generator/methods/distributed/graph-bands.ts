@@ -75,7 +75,7 @@ export const method: NetworkMethod<Options> = {
     const { window, synthesis = false } = given;
     const top = topOf(context.graph(), given['lambda-max']);
     const centres = centresFor(given, top);
-    const bands = bandsOf(window, centres);
+    const bands = bandsOf(window, centres, given.spacing);
     const series = seriesFor(bands, given);
     const degree = series[0].length - 1;
     // Synthesis adds the bands up; in a tight frame it filters each once more first.

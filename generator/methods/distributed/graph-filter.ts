@@ -60,8 +60,7 @@ function clenshawSchedule(response: Shifted, highest: number): Schedule {
 
 /** The messages are x, S x, S² x and so on, and each node adds them up with weights. */
 function paperSchedule(response: Shifted, order: number): Schedule {
-  // Interpolating at the Chebyshev nodes keeps the weights of the powers of S a little smaller than cutting the series.
-  const fit = chebyshevSeries(response, order, order + 1);
+  const fit = chebyshevSeries(response, order);
   const scale = scaleFor(Math.max(maxAbs(fit), Math.abs(response(-1))));
   const [first, ...rest] = chebyshevToPowers(fit).map((weight) => weight / scale);
   const write = (builder: ProgramBuilder, input: string): Form => {

@@ -33,7 +33,9 @@ export function centresOf(count: number, spacing: Spacing): number[] {
   });
 }
 
-export function bandsOf(window: Window, centres: readonly number[]): Band[] {
+/** With the `arccos` spacing the slopes, too, are even in arccos s. */
+export function bandsOf(window: Window, centres: readonly number[], spacing?: Spacing): Band[] {
+  const warp = spacing === 'arccos' ? Math.acos : Number;
   const last = centres.length - 1;
   return centres.map((centre, k): Band => {
     if (window === 'binomial') {
@@ -42,7 +44,9 @@ export function bandsOf(window: Window, centres: readonly number[]): Band[] {
     }
     return (s) => {
       const neighbour = centres[s < centre ? k - 1 : k + 1];
-      return neighbour === undefined ? 1 : RISES[window](Math.max(0, (s - neighbour) / (centre - neighbour)));
+      return neighbour === undefined
+        ? 1
+        : RISES[window](Math.max(0, (warp(s) - warp(neighbour)) / (warp(centre) - warp(neighbour))));
     };
   });
 }
