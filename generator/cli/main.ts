@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import yargs from 'yargs';
 import { VERSION } from '../assets.ts';
-import { InputError, MotegenError } from '../errors.ts';
+import { InputError } from '../errors.ts';
 import { auditCommand } from './audit.ts';
 import { decodeCommand } from './decode.ts';
 import { encodeCommand } from './encode.ts';
@@ -9,6 +9,7 @@ import { generateCommand } from './generate.ts';
 import { initCommand } from './init.ts';
 import { runCommand } from './run.ts';
 import { targetsCommand } from './targets.ts';
+import { refusalOf } from './terminal.ts';
 import { vectorsCommand } from './vectors.ts';
 import { verifyCommand } from './verify.ts';
 
@@ -44,8 +45,9 @@ const parser = yargs(process.argv.slice(2))
 
 try {
   await COMMANDS.reduce((all, command) => command(all), parser).parseAsync();
-} catch (error) {
-  if (!(error instanceof MotegenError)) throw error;
+} catch (thrown) {
+  const error = refusalOf(thrown, process.argv.slice(2));
+  if (!error) throw thrown;
   process.stderr.write(`${error.message.replace(/^(?! )/gm, 'error: ')}\n`);
   process.exitCode = error.status;
 }

@@ -1,5 +1,5 @@
 /** The `verify` command as a function: is the C equal to the model, bit for bit? */
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Line } from '../board/line.ts';
 import type { Files } from '../emit/common.ts';
@@ -85,8 +85,12 @@ function filesFor(plan: Plan, target: Target, dir?: string): Files {
   // A library layout keeps its C under src/, and a folder for one node lacks the tables of the others.
   const code = existsSync(join(dir, 'src', `${plan.name}.h`)) ? join(dir, 'src') : dir;
   const oneNode = plan.kind === 'network' && existsSync(join(code, `${plan.name}_node.h`));
+  // Which runtime headers there are depends on the target that the folder was generated for.
+  const isRuntime = (path: string): boolean => /^motegen\w*\.h$/.test(path);
+  const runtime = existsSync(join(code, 'motegen.h')) ? readdirSync(code).filter(isRuntime) : ['motegen.h'];
+  const wanted = [...[...fresh].filter(([path]) => !isRuntime(path)), ...runtime.map((path) => [path, ''])];
   return new Map(
-    [...fresh].map(([path, text]) => {
+    wanted.map(([path, text]) => {
       const file = join(/\.[ch]$/.test(path) ? code : dir, path);
       return [path, oneNode && path.startsWith('nodes/') && !existsSync(file) ? text : readText(file)];
     }),

@@ -177,3 +177,20 @@ test('a run command that is a script and hangs is stopped, with what it started'
   const pid = readFileSync(join(cwd, 'pid'), 'utf8').trim();
   expect((await execa('ps', ['-o', 'stat=', '-p', pid], { reject: false })).stdout).toMatch(/^(Z.*)?$/);
 });
+
+test.each([
+  ['portable', 'cortex-m4'],
+  ['cortex-m4', 'cortex-m3'],
+])('a folder that was generated for %s can be verified on %s', async (generated, target) => {
+  const cwd = scratch();
+  await regenerate(
+    cwd,
+    fir(
+      'a',
+      Array.from({ length: 16 }, (_, n) => Math.sin(n + 1) / 16),
+    ),
+    { target: generated },
+  );
+  const [result] = (await verify(await load(join(cwd, 'spec.json')), { dir: join(cwd, 'gen'), target })).results;
+  expect(result.status, result.message).toBe('passed');
+});
