@@ -1,14 +1,15 @@
-// Lossless coding of real recordings: trained on the first half, scored on the second, headers included.
+// Lossless coding of real recordings, trained on the first half and scored on the second, and what each coder's example
+// costs on the node.
 
 import { codingAudit } from '../../generator/audit/coding.ts';
 import { emit } from '../../generator/emit/emit.ts';
-import { audit, load, verify } from '../../generator/index.ts';
+import { load, verify } from '../../generator/index.ts';
 import { tableRows } from '../../generator/kernels/c-text.ts';
 import { findTarget } from '../../generator/spec/targets.ts';
-import { runWorkload } from '../../generator/verify/footprint.ts';
+import { measure, runWorkload } from '../../generator/verify/footprint.ts';
 import { Workshop } from '../../generator/verify/workshop.ts';
 import { LOSSLESS_RECORDS } from '../support/coders.ts';
-import { hasShared, needsShared } from '../support/shared.ts';
+import { hasShared, needsShared, root } from '../support/shared.ts';
 import { goal, printTable } from './table.ts';
 
 const INSTRUCTION_GOAL = { ecg: 150 };
@@ -38,8 +39,8 @@ int main(void)
   });
 }
 
-export default async function bench() {
-  if (!hasShared) return console.log(`Coders${needsShared}`);
+async function lossless() {
+  if (!hasShared) return console.log(`Lossless coding${needsShared}`);
   const rows = [];
   for (const { spec, most, flac } of LOSSLESS_RECORDS) {
     const project = await load(spec);
@@ -53,7 +54,7 @@ export default async function bench() {
       values.slice(half, half + (predictors > 1 ? 512 : 2048)),
       'cortex-m0',
     );
-    const { footprint } = await audit(project, { target: 'cortex-m0' });
+    const footprint = await measure(plan, findTarget('cortex-m0'));
     const { results } = await verify(project, { target: 'all' });
     const others = results.filter(({ status }) => status !== 'passed');
     const exact = `${results.length - others.length} of ${results.length}${others.map(({ target, status }) => `; ${target}: ${status}`).join('')}`;
@@ -86,4 +87,26 @@ export default async function bench() {
     ],
     rows,
   );
+}
+
+async function examples() {
+  const rows = [];
+  for (const name of ['quantizer', 'lossless-coder', 'noise-shaping', 'sigma-delta', 'frame-quantizer']) {
+    const { plan } = await load(`${root}examples/${name}/motegen.yaml`);
+    const [m0, m4] = [await measure(plan, findTarget('cortex-m0')), await measure(plan, findTarget('cortex-m4'))];
+    rows.push([
+      name,
+      plan.input.signal.width,
+      m0.flash,
+      m0.ram,
+      m0.instructions.toFixed(0),
+      m4.instructions.toFixed(0),
+    ]);
+  }
+  printTable(['Example', 'Words per sample', 'M0 flash', 'RAM', 'M0 instructions per sample', 'M4'], rows);
+}
+
+export default async function bench() {
+  await lossless();
+  await examples();
 }

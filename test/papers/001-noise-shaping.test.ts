@@ -3,19 +3,19 @@
 import { describe, expect, test } from 'vitest';
 import { walkToVertex } from '../../generator/kernels/shaping/model.ts';
 import { norm } from '../../generator/math/dense.ts';
-import { maxOf, times } from '../../generator/math/numbers.ts';
+import { maxOf } from '../../generator/math/numbers.ts';
 import {
   exactWalk,
   grid,
   mean,
   modeError,
   nearestLevels,
-  nodeWords,
   ring,
+  shapedFields,
+  shapingSpec,
   smoothFields,
 } from '../support/coder-papers.ts';
 import { design } from '../support/designs.ts';
-import { edgeFile } from '../support/graphs.ts';
 
 const [NODES, MODES, DRAWS] = [256, 15, 50];
 const BITS = [1, 2, 4];
@@ -43,24 +43,14 @@ const GRAPHS = [
 const expectNear = (value, expected) => expect(Math.abs(value / expected - 1), `${value}`).toBeLessThan(0.3);
 
 describe.each(GRAPHS)('$name', ({ edges, coherence, shaped, plain, integer, greedy }) => {
-  const shaping = (stage) =>
-    design(
-      {
-        input: { range: [-1, 1], bits: 24 },
-        network: { nodes: 'nodes.csv', edges: 'edges.csv', laplacian: 'normalized' },
-        stages: [{ type: 'noise-shaping', modes: MODES, code: 'none', ...stage }],
-      },
-      { 'edges.csv': edgeFile(edges), 'nodes.csv': `id\n${times(NODES, String).join('\n')}\n` },
-    );
+  const shaping = (stage) => design(...shapingSpec(edges, stage));
   let [oneBit, modes, fields] = [];
   const relative = (quantized) => mean(fields.map((f, i) => modeError(modes, f, quantized[i]) / norm(f)));
   const worst = (quantized) => maxOf(fields.map((f, i) => modeError(modes, f, quantized[i])));
-  const sentBy = async (project, bits) => {
-    const { width } = project.plan.steps[0].block.output;
-    const words = await nodeWords(project, fields.flat());
-    const samples = fields.map((_, i) => words.slice(i * width, (i + 1) * width));
-    expect(samples.filter((sample) => sample[NODES] === 1)).toEqual([]);
-    return samples.map((sample) => sample.slice(0, NODES).map((index) => (2 * index) / (2 ** bits - 1) - 1));
+  const sentBy = async (project) => {
+    const { levels, flagged } = await shapedFields(project, fields);
+    expect(flagged).toBe(0);
+    return levels;
   };
 
   test('the modes have the stated coherence', async () => {
@@ -98,14 +88,14 @@ describe.each(GRAPHS)('$name', ({ edges, coherence, shaped, plain, integer, gree
   });
 
   test.each(BITS)('in integers at %i bits: the bound holds, and the error is that of the doubles', async (bits) => {
-    const quantized = await sentBy(bits === 1 ? oneBit : await shaping({ bits }), bits);
+    const quantized = await sentBy(bits === 1 ? oneBit : await shaping({ bits }));
     expect(worst(quantized)).toBeLessThanOrEqual(Math.sqrt(MODES) / (2 ** bits - 1));
     expectNear(relative(quantized), bits === 1 ? integer : shaped[BITS.indexOf(bits)]);
   });
 
   test('the greedy search is as good on average, and claims no bound', async () => {
     const project = await shaping({ search: 'greedy' });
-    expectNear(relative(await sentBy(project, 1)), greedy);
+    expectNear(relative(await sentBy(project)), greedy);
     expect(project.plan.errorBound).toBeNull();
   });
 });

@@ -3,13 +3,14 @@
 import { load, run } from '../../generator/index.ts';
 import { countsOf } from '../../generator/kernels/model.ts';
 import { encoderRows, feedbackFilter } from '../../generator/kernels/sigma-delta/design.ts';
-import { apply, norm, scaled, transpose } from '../../generator/math/dense.ts';
+import { apply, norm, rowsOf, scaled, transpose } from '../../generator/math/dense.ts';
 import { harmonicFrame, sobolevFrame } from '../../generator/math/frames.ts';
 import { dot, maxAbs, maxOf, powerDb, sum, times } from '../../generator/math/numbers.ts';
 import { seededRandom } from '../../generator/math/random.ts';
 import { searchOrders } from '../../generator/methods/coders/frame-quantizer.ts';
 import { decoderFor, drawEncoder } from '../../generator/methods/coders/sigma-delta.ts';
 import { loadModel } from '../../generator/verify/model.ts';
+import { edgeFile } from './graphs.ts';
 
 export const mean = (values) => sum(values) / values.length;
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -80,6 +81,27 @@ export const nearestLevels = (values, bits) =>
 
 /** The length of the difference in the modes. */
 export const modeError = (modes, a, b) => norm(apply(transpose(modes), minus(a, b)));
+
+/** The levels that a design with `code: none` gives each field, and how many fields it flagged. */
+export async function shapedFields(project, fields) {
+  const [nodes, { output, code }] = [fields[0].length, project.plan.steps[0].block];
+  const samples = rowsOf(await nodeWords(project, fields.flat()), output.width);
+  return {
+    levels: samples.map((sample) => sample.slice(0, nodes).map((index) => (2 * index) / (2 ** code.bits - 1) - 1)),
+    flagged: samples.filter((sample) => sample[nodes] === 1).length,
+  };
+}
+
+/** The spec of the experiment on 256 nodes, and its files. */
+export const shapingSpec = (edges, stage) => [
+  {
+    name: 'paper',
+    input: { range: [-1, 1], bits: 24 },
+    network: { nodes: 'nodes.csv', edges: 'edges.csv', laplacian: 'normalized' },
+    stages: [{ type: 'noise-shaping', modes: 15, code: 'none', ...stage }],
+  },
+  { 'edges.csv': edgeFile(edges), 'nodes.csv': `id\n${times(256, String).join('\n')}\n` },
+];
 
 // Iwen and Saab
 

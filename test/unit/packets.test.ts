@@ -39,7 +39,7 @@ describe('the predictive coder', () => {
   test('gives back every sample, the last short packet too, and proves that', async () => {
     const project = await coder({});
     expect((await run(project, signal)).values).toEqual(signal);
-    expect(project.plan.errorBound).toBeLessThan(1e-6);
+    expect(project.plan.errorBound).toBe(0);
     expect(await bitsOf(project)).toBeLessThan((await bitsOf(await coder({ order: 0 }))) - 2);
   });
 

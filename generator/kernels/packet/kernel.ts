@@ -4,6 +4,7 @@
  */
 import * as z from 'zod';
 import { type Flow, type NodeId, type NodeOptions, uniformDisturbance } from '../../analysis/flow.ts';
+import { contains } from '../../math/numbers.ts';
 import { blockKeys, type Kernel } from '../kernel.ts';
 import { physicalRange } from '../signal.ts';
 import { packC, unpackC } from './c.ts';
@@ -36,7 +37,8 @@ export const pack: Kernel<PacketDesign, PacketBlock> = {
   lower: lowerPack,
   flow({ code, input }, flow, inputs) {
     const error = (code.predictor?.tolerance ?? 0) * input.step;
-    const disturbance = error > 0 ? uniformDisturbance('quantization', { min: -error, max: error }) : undefined;
+    if (error === 0) return inputs;
+    const disturbance = uniformDisturbance('quantization', { min: -error, max: error });
     return passThrough(flow, inputs, () => ({ label: 'coded value', disturbance }));
   },
   rate: ({ output }) => ({ up: 1, down: output.packet?.samples ?? 1, burst: output.packet?.bytes }),
@@ -55,11 +57,13 @@ export const unpack: Kernel<PacketDesign, PacketBlock> = {
   model: { file: 'packet/model.ts', factory: 'createUnpacker' },
   lower: lowerUnpack,
   // A packet can hold any values of its format. What indices stand for is up to the block that reads them.
-  flow: ({ output }, flow, inputs) =>
-    passThrough(flow, inputs, () => ({
-      label: 'unpacked',
-      limits: output.indices ? undefined : physicalRange(output),
-    })),
+  flow({ output }, flow, inputs) {
+    const limits = physicalRange(output);
+    const covered = (id: NodeId): boolean => contains(flow.nodes[id].range ?? { min: 0, max: 0 }, limits);
+    // Adding no node where none is needed leaves a lossless coder with a bound of exactly zero.
+    if (output.indices || inputs.every(covered)) return inputs;
+    return passThrough(flow, inputs, () => ({ label: 'unpacked', limits }));
+  },
   rate: ({ input }) => ({ up: input.packet?.samples ?? 1, down: 1 }),
   c: unpackC,
 };
