@@ -19,8 +19,8 @@
 typedef struct {
     uint8_t *at;
     uint8_t *end;
-    uint32_t pending; /* Its low `count` bits are not written yet. */
-    unsigned count;
+    uint32_t pending; /* Its low 8 + `surplus` bits are not written yet. */
+    int surplus;
 } mg_writer;
 
 static inline mg_writer mg_writer_for(uint8_t *bytes, size_t size)
@@ -30,18 +30,31 @@ static inline mg_writer mg_writer_for(uint8_t *bytes, size_t size)
     writer.at = bytes;
     writer.end = bytes + size;
     writer.pending = 0;
-    writer.count = 0;
+    writer.surplus = -8;
     return writer;
+}
+
+static inline void mg_write_byte(mg_writer *writer)
+{
+    if (writer->at != writer->end) {
+        *writer->at++ = (uint8_t)(writer->pending >> writer->surplus);
+    }
+    writer->surplus -= 8;
 }
 
 /* `value` must fit `bits`, which is at most 24. */
 static inline void mg_write(mg_writer *writer, uint32_t value, unsigned bits)
 {
     writer->pending = writer->pending << bits | value;
-    for (writer->count += bits; writer->count >= 8;) {
-        writer->count -= 8;
-        if (writer->at != writer->end) {
-            *writer->at++ = (uint8_t)(writer->pending >> writer->count);
+    writer->surplus += (int)bits;
+    /* As a loop, this would cost a small core twice the instructions. */
+    if (writer->surplus >= 0) {
+        mg_write_byte(writer);
+        if (writer->surplus >= 0) {
+            mg_write_byte(writer);
+            if (writer->surplus >= 0) {
+                mg_write_byte(writer);
+            }
         }
     }
 }
@@ -60,8 +73,8 @@ static inline void mg_write_wide(mg_writer *writer, uint32_t value, unsigned bit
 /* Pads the last byte, and returns where the bytes end. */
 static inline uint8_t *mg_write_end(mg_writer *writer)
 {
-    if (writer->count > 0 && writer->at != writer->end) {
-        *writer->at++ = (uint8_t)(writer->pending << (8 - writer->count));
+    if (writer->surplus > -8 && writer->at != writer->end) {
+        *writer->at++ = (uint8_t)(writer->pending << -writer->surplus);
     }
     return writer->at;
 }
@@ -111,11 +124,13 @@ static inline int32_t mg_within(int32_t value, int32_t span)
     return (uint32_t)value <= (uint32_t)span ? value : span & ~(value >> 31);
 }
 
-static inline unsigned mg_bit_length(uint32_t value)
+/* The bits that hold `value`, which is below 2^31. The search starts at `bits`, which is usually right already. */
+static inline unsigned mg_bit_length(uint32_t value, unsigned bits)
 {
-    unsigned bits = 0;
-
-    for (; value > 0; value >>= 1) {
+    while (bits > 0 && (2 * value) >> bits == 0) {
+        bits--;
+    }
+    while (value >> bits != 0) {
         bits++;
     }
     return bits;

@@ -47,7 +47,11 @@ export async function encode(project: Project, input: ArrayLike<number>): Promis
 }
 
 /** The packet file for the recording in `file`, and how many values that holds. */
-export async function encodeFile(project: Project, file: string, reporter: Reporter = silent) {
+export async function encodeFile(
+  project: Project,
+  file: string,
+  reporter: Reporter = silent,
+): Promise<{ bytes: Uint8Array; values: number }> {
   const { plan } = coderOf(project.plan);
   const node = (await loadModel(plan)).createModel();
   const pieces: Uint8Array[] = [];

@@ -95,6 +95,12 @@ function quantizersFor(options: QuantizerOptions, law: Law, words: WordSource[],
   const prefix = code === 'rice' || code === 'huffman' ? code : undefined;
   const stepped = prefix && (law.law === 'uniform' || law.law === 'entropy-constrained');
   if (budget !== undefined) {
+    if (words.every(({ source: { values } }) => values[0] === values[values.length - 1])) {
+      throw new OptionError(
+        'budget',
+        'input.samples never change at this stage, so they cannot show where bits are needed',
+      );
+    }
     const problem = { law, words, gains: context.synthesis().gains, bits: budget * context.inputValues };
     const quantizers = stepped ? allocateSteps(problem, prefix) : allocateWholeBits(problem);
     if (quantizers.some((quantizer) => levelCount(quantizer) > 1)) return quantizers;
@@ -141,6 +147,7 @@ export function designQuantizer(given: QuantizerOptions, context: CodingContext)
   const words = wordsOf(given, context, lines);
   const quantizers = quantizersFor({ ...given, code }, law, words, context);
   const counts = quantizers.map(levelCount);
+  if (counts.every((count) => count === 1)) context.warn('the quantizer has only one level, so its result is constant');
   if (tabled && lines && lines[0].length < VALUES_PER_LEVEL * Math.max(...counts)) {
     context.warn(
       `only ${lines[0].length} samples train a table of ${Math.max(...counts)} levels; law: uniform may do better on new data`,
