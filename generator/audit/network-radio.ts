@@ -9,7 +9,6 @@ import { idealOf } from '../plan/analyse.ts';
 import type { Loss } from '../plan/network-plan.ts';
 import type { NetworkPlan } from '../plan/plan.ts';
 import { loadModel } from '../verify/model.ts';
-import { simulated } from '../verify/network-batches.ts';
 
 export interface LossOutcome {
   /** The shares of the frames that were lost on their way to a neighbour, and of the readings that were missing. */
@@ -43,7 +42,7 @@ export async function radioSimulation(plan: NetworkPlan, recording: readonly num
   const input = recording.slice(0, batches * block.snapshots * size);
   const counts = input.map((value) => countsOf(value, block.input));
   const ideal = (await idealOf(plan)).process(input);
-  const model = simulated(await loadModel(plan));
+  const model = await loadModel(plan);
   const snapshots = input.length / size;
 
   return {

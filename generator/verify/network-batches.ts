@@ -1,20 +1,10 @@
 /** Runs the model of a whole network and keeps every frame, for a rig to replay to one node at a time. */
-import type { Conditions, Network } from '../kernels/rounds/model.ts';
+import type { Conditions } from '../kernels/rounds/model.ts';
 import { times } from '../math/numbers.ts';
 import type { Random } from '../math/random.ts';
 import type { NetworkPlan } from '../plan/plan.ts';
 import type { NetworkModel } from './model.ts';
 import type { Vector } from './vectors.ts';
-
-/** What else an emitted network model exports. */
-interface SimulatedModel extends NetworkModel {
-  createNetwork(conditions?: Conditions): Network;
-  synthesize(bands: readonly number[], threshold: number): number;
-}
-
-export function simulated(model: NetworkModel): SimulatedModel {
-  return model as SimulatedModel;
-}
 
 /** One run of the whole network over the rounds. */
 export interface Batch {
@@ -50,7 +40,7 @@ export function batchesOf(
   const keyOf = (sender: number, receiver: number, round: number): number =>
     (round * nodes.length + sender) * nodes.length + receiver;
   const conditions: Conditions = {};
-  const network = simulated(model).createNetwork(conditions);
+  const network = model.createNetwork(conditions);
   // A hostile radio also gets snapshot numbers that use all their bytes.
   if (hostile) network.snapshot = 0xfffffffe;
   return times(Math.ceil(count / snapshots), (batch) => {

@@ -11,7 +11,7 @@ import { times } from '../math/numbers.ts';
 import { type Random, seededRandom } from '../math/random.ts';
 import type { NetworkPlan } from '../plan/plan.ts';
 import { loadModel, type NetworkModel } from './model.ts';
-import { type Batch, batchesOf, simulated } from './network-batches.ts';
+import { type Batch, batchesOf } from './network-batches.ts';
 import { INTACT, type Rig, type RigRequest, rigProgram } from './rig.ts';
 import type { Script, ScriptWriter } from './script.ts';
 
@@ -79,7 +79,7 @@ function playBatch(
     const threshold = Math.abs(bands[random.integer(0, bands.length - 1)]) * random.integer(0, 1);
     writer.command('Y');
     writer.send(threshold, 4);
-    writer.expect(simulated(model).synthesize(bands, threshold) | 0, 4, { label: where('synthesis'), signed: true });
+    writer.expect(model.synthesize(bands, threshold) | 0, 4, { label: where('synthesis'), signed: true });
   };
 
   node.begin(batch.snapshot, batch.readings[node.index]);
