@@ -21,7 +21,9 @@ export async function lowerNetwork(task: NetworkTask, type: string): Promise<Net
       ? await idealFor(graph, ideal, design.program(design.orders[0]), design.reports)
       : undefined;
   const lowering = new NetworkLowering(task, shared);
-  const wide = maxError !== undefined && canWiden(head.output) && maxError < 8 * lowering.roughStep(false);
+  // Quantizers that clip leave the output a vast proven range, which a 16-bit word could cover only in coarse steps.
+  const clips = design.span === 'input' && budget !== undefined;
+  const wide = canWiden(head.output) && (clips || (maxError !== undefined && maxError < 8 * lowering.roughStep(false)));
   const step = lowering.roughStep(wide);
 
   const planFor = (choice: OrderChoice): NetworkPlan => {
