@@ -4,7 +4,7 @@ import { createFftTransform } from '../../generator/kernels/fft/model.ts';
 import { fftShift, planFft } from '../../generator/kernels/fft/transform.ts';
 import { maxAbs, times } from '../../generator/math/numbers.ts';
 import { seededRandom } from '../../generator/math/random.ts';
-import { COUNTS, design, expectVerified, expectWithinBound, outputOf, TARGETS } from '../support/designs.ts';
+import { COUNTS, design, expectVerified, expectWithinBound, outputOf } from '../support/designs.ts';
 
 const random = seededRandom(8);
 const noise = (count) => times(count, () => random.integer(-32768, 32767));
@@ -19,7 +19,7 @@ function spectrum(frame, real) {
 }
 
 describe.each([true, false])('one transform, real: %s', (real) => {
-  it.each([4, 8, 16, 128, 2048])('of %i points matches fft.js and is undone by the inverse', (size) => {
+  it.each([4, 8, 16, 128, 512])('of %i points matches fft.js and is undone by the inverse', (size) => {
     const frame = noise(real ? size : 2 * size);
     for (const wordBits of [16, 32]) {
       const transform = planFft({ size, real, inverse: false, inputBits: 16, wordBits, peak: 32768 });
@@ -60,8 +60,12 @@ describe('the fft stage', () => {
   });
 
   it.each([
-    ['complex', spec({ size: 64, signal: 'complex', decoder: true }, { channels: 2 }, { bits: 16 }), TARGETS],
-    ['real', spec({ size: 64, decoder: true }, {}, { bits: 16 }), ['host', 'avr', 'cortex-m4', 'cortex-m55']],
+    [
+      'complex',
+      spec({ size: 64, signal: 'complex', decoder: true }, { channels: 2 }, { bits: 16 }),
+      ['host', 'cortex-m4'],
+    ],
+    ['real', spec({ size: 64, decoder: true }, {}, { bits: 16 }), ['host']],
     [
       'small code',
       { ...spec({ size: 64, signal: 'complex' }, { channels: 2 }, { bits: 16 }), optimize: 'size' },

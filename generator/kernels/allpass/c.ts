@@ -15,13 +15,14 @@ function bankData(block: AllpassBank, { render }: CContext) {
   const starts = rowStarts(block);
   const distinct = [...new Set(decimations)].sort((a, b) => a - b);
   const dueTest = (decimation: number): string => `phase % ${decimation}u == 0`;
+  const indexOf = (start: number, decimation: number): string =>
+    decimation === period ? `${start}` : `phase${decimation > 1 ? ` / ${decimation}u` : ''}${plus(start - 1)}`;
   const groups = distinct.map((decimation) => ({
     due: decimation === 1 ? '' : `if (${dueTest(decimation)}) `,
     test: decimation > 1 && dueTest(decimation),
-    place: decimation === period ? '0' : decimation === 1 ? 'phase - 1' : `phase / ${decimation}u - 1`,
     rows: [...decimations.keys()]
       .filter((row) => decimations[row] === decimation)
-      .map((row) => ({ row, start: starts[row] })),
+      .map((row) => ({ row, index: indexOf(starts[row], decimation) })),
   }));
   const fastest = distinct.filter(
     (decimation) => !distinct.some((other) => other < decimation && decimation % other === 0),
@@ -38,6 +39,7 @@ function bankData(block: AllpassBank, { render }: CContext) {
     channels,
     period,
     groups,
+    everySample: period === 1,
     anyDue: fastest[0] !== 1 && fastest.map(dueTest).join(' || '),
     length: starts[decimations.length],
     frameWords: channels * starts[decimations.length],
@@ -64,8 +66,8 @@ export function analysisC(block: AllpassAnalysisBlock, context: CContext): CUnit
     folds: block.folds.flatMap((fold, at) => (used.has(at) ? { at, text: sumText(fold, tapText, sumBits) } : [])),
     groups: data.groups.map((group) => ({
       ...group,
-      rows: group.rows.map(({ row, start }) => ({
-        start,
+      rows: group.rows.map(({ row, index }) => ({
+        index,
         text: clamped(
           sumText(block.rows[row], (at) => `fold${at}`, sumBits),
           sumBits,

@@ -1,7 +1,7 @@
 /** The NLMS kernel. Its weights depend on the signal, so its error is observed; its words are clamped, so none overflows. */
 import * as z from 'zod';
 import type { Flow, NodeId, NodeOptions } from '../../analysis/flow.ts';
-import { sum } from '../../math/numbers.ts';
+import { floorLog2, sum } from '../../math/numbers.ts';
 import { literal } from '../c-text.ts';
 import { blockKeys, type CContext, type CUnit, type Kernel, type LowerContext } from '../kernel.ts';
 import { clamp } from '../model.ts';
@@ -58,7 +58,7 @@ function lower(design: NlmsDesign, { input }: LowerContext): NlmsBlock {
   };
 }
 
-function c(block: NlmsBlock, { prefix, render }: CContext): CUnit {
+function c(block: NlmsBlock, { prefix, render, core }: CContext): CUnit {
   const { inputShift, freeze } = block;
   const length = block.output.width;
   const sumBits = block.input.max + halfOf(inputShift) < 2 ** 31 ? 32 : 64;
@@ -96,6 +96,8 @@ function c(block: NlmsBlock, { prefix, render }: CContext): CUnit {
     wordLimit: NLMS_WORD_LIMIT,
     gainLimit: NLMS_GAIN_LIMIT,
     weightLimit: NLMS_WEIGHT_LIMIT,
+    weightBits: floorLog2(NLMS_WEIGHT_LIMIT) + 1,
+    saturates: core.dsp,
   });
   return {
     summary: `NLMS in ${bands.length === 1 ? 'one band' : `${bands.length} bands`}, ${weights} weights`,
