@@ -1,4 +1,4 @@
-// The allpass banks: what they cost, and how they do on real signals. Arguments pick parts (cost, echo, loss) and cores.
+// The allpass banks: what they cost, and how they do on real signals. Arguments pick parts (cost, echo, loss), and for the first, cores and stages.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -13,6 +13,7 @@ import { goal, printTable } from './table.ts';
 
 const CORES = ['cortex-m0', 'cortex-m3', 'cortex-m4', 'cortex-m55', 'rv32imac', 'avr'];
 const PARTS = ['cost', 'echo', 'loss'];
+const STAGES = ['warped-bank', 'echo-canceller', 'multiple-description'];
 const COUNTS = { range: [-32768, 32767], step: 1 };
 
 const CANCELLERS = {
@@ -34,18 +35,20 @@ const decoderOf = (plan) => ({
   decoder: [],
 });
 
-async function costTable(cores) {
+async function costTable(cores, stages) {
   const planOf = async (spec) => (await load(spec)).plan;
   const warped = await planOf({ ...specOf({ type: 'warped-bank' }, { block: 24 }), output: { bits: 16 } });
+  const compensated = await planOf({ ...specOf({ type: 'warped-bank', compensation: 6 }), output: { bits: 16 } });
   const designs = [
     ['warped-bank, analysis', warped, 1],
     ['warped-bank, synthesis', decoderOf(warped), 24],
+    ['warped-bank, synthesis with compensation: 6', decoderOf(compensated), 24],
     ['echo-canceller', await planOf(cancellerSpec({})), 1],
     ['echo-canceller, full band', await planOf(cancellerSpec({ bands: 1 })), 1],
     ['multiple-description, sender', await planOf(specOf({ type: 'multiple-description', loss: [0.3, 0.05] })), 1],
   ];
   const rows = [];
-  for (const [name, plan, samples] of designs) {
+  for (const [name, plan, samples] of designs.filter(([title]) => stages.some((stage) => title.startsWith(stage)))) {
     const cells = [];
     for (const core of cores) {
       const { instructions, flash, ram } = await measure(plan, findTarget(core));
@@ -104,10 +107,10 @@ async function lossTable() {
 }
 
 export default async function bench(args = []) {
-  const [cores, parts] = [CORES, PARTS].map((all) =>
+  const [cores, parts, stages] = [CORES, PARTS, STAGES].map((all) =>
     all.some((word) => args.includes(word)) ? all.filter((word) => args.includes(word)) : all,
   );
-  if (parts.includes('cost')) await costTable(cores);
+  if (parts.includes('cost')) await costTable(cores, stages);
   if (!hasShared) return console.log(`Real signals${needsShared}`);
   const folder = mkdtempSync(join(tmpdir(), 'motegen-bench-'));
   try {

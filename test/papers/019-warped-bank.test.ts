@@ -8,6 +8,7 @@ import { analysisOf, synthesisOf } from '../../generator/methods/banks/warping.t
 import { idealProcessor } from '../../generator/plan/flows.ts';
 import { delayed, snr, throughSections } from '../support/banks.ts';
 import { gaussian } from '../support/coders.ts';
+import { design } from '../support/designs.ts';
 
 const SHAPE = { warp: 0.4, decimations: [8, 6, 4, 2, 2, 2, 4, 6], taps: 32, passband: 0.25 };
 
@@ -57,6 +58,15 @@ describe('the warped DFT bank', () => {
       powerDb((await bank('ls', { ...SHAPE, compensation, plainDelay: true })).synthesis.wanted);
     expect(await errorAt(6)).toBeCloseTo(-30.7, 0);
     expect(await errorAt(12)).toBeCloseTo(-71.9, 0);
+  });
+
+  it("is the stage's default", async () => {
+    const { plan } = await design({ input: { range: [-1, 1] }, stages: [{ type: 'warped-bank', decoder: false }] });
+    expect(plan.steps[0].block).toMatchObject({
+      taps: 32,
+      decimations: [8, 6, 6, 4, 4, 2, 2, 2],
+      output: { width: 59 },
+    });
   });
 
   it('by quadratic programs', async () => {

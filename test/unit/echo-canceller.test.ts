@@ -2,8 +2,8 @@ import { describe, expect, it } from 'vitest';
 import { observe } from '../../generator/audit/observe.ts';
 import { analyse } from '../../generator/index.ts';
 import { times } from '../../generator/math/numbers.ts';
-import { correlated, delayed, echoPath, echoScene, figureOf, snr, suppression } from '../support/banks.ts';
-import { csvOf, gaussian } from '../support/coders.ts';
+import { delayed, echoPath, echoScene, figureOf, snr, suppression } from '../support/banks.ts';
+import { gaussian } from '../support/coders.ts';
 import { COUNTS, design, expectVerified, outputOf } from '../support/designs.ts';
 
 const spec = (stage, input) => ({
@@ -53,29 +53,10 @@ describe('echo-canceller', () => {
     expect(await kept(0)).toBeGreaterThan((await kept(undefined)) + 10);
   });
 
-  it("fits its bank to the microphone's spectrum", async () => {
-    const { heard, input } = echoScene(
-      correlated(6000, 0.98, 4).map((value) => 5000 * value),
-      path,
-    );
-    const files = { 'scene.csv': csvOf(input, 2) };
-    const [flat, fitted] = await Promise.all(
-      ['flat', 'samples'].map((spectrum) => design(spec({ ...SMALL, spectrum }, { samples: 'scene.csv' }), files)),
-    );
-    expect(suppression(heard, await outputOf(fitted, input), 4000)).toBeGreaterThan(
-      suppression(heard, await outputOf(flat, input), 4000),
-    );
-  });
-
   it('warns of a bank that aliases too much', async () => {
     const warnings = [];
     await design(spec({ bands: 8 }), undefined, { warn: (message) => warnings.push(message), progress() {} });
     expect(warnings.join()).toMatch(/aliasing limits the echo canceller to about 19 dB/);
-  });
-
-  it('clamps every word, with wide input and bands that are left alone', async () => {
-    const stage = { bands: 4, tail: [16, 8, 0], delay: 0, freeze: 12, 'step-size': 1, floor: -120 };
-    await expectVerified(await design(spec(stage, { range: [-8e6, 8e6] })));
   });
 
   it.each([

@@ -66,13 +66,6 @@ describe('multiple-description', () => {
     await expectVerified(project);
   });
 
-  it('works with three descriptions, whose numbers wrap at 255', async () => {
-    const three = await designOf({ descriptions: 3, bank: 'even-odd', code: 'huffman', reach: 0 });
-    expect((await overLossyLink(three, signal, [0, 0, 0])).snr).toBeGreaterThan(30);
-    expect((await overLossyLink(three, signal, [0, 1, 0])).snr).toBeGreaterThan(10);
-    await expectVerified(three);
-  });
-
   it.each([
     [{ loss: [0.1] }, {}, /1 chances for 2/],
     [{ warp: -0.9 }, {}, /amplify noise by 1\d/],

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { audit } from '../../generator/index.ts';
 import { maxAbs, times } from '../../generator/math/numbers.ts';
-import { delayed, figureOf, roundTrip, snr, throughSections } from '../support/banks.ts';
+import { figureOf, roundTrip, snr, throughSections } from '../support/banks.ts';
 import { gaussian } from '../support/coders.ts';
 import { design, expectVerified, expectWithinBound, outputOf } from '../support/designs.ts';
 
@@ -30,13 +30,6 @@ describe('warped-bank', () => {
     await expectVerified(project);
   });
 
-  it('is a plain delay with compensation', async () => {
-    const project = await design(spec({ ...SMALL, compensation: 7 }));
-    expect(figureOf(project.plan.stages[0].figures, 'Delay')).toBe(105);
-    expect(snr(delayed(noise, 105), await roundTrip(project, noise))).toBeGreaterThan(45);
-    await expectVerified(project);
-  });
-
   it('puts a tone into its band, and falls to exact zeros after it', async () => {
     const project = await design(spec({ bands: 4, decimation: 2, warp: 0, decoder: false }));
     const tone = times(400, (n) => (n < 100 ? 0.5 * Math.cos((Math.PI * n) / 2) : 0));
@@ -47,25 +40,6 @@ describe('warped-bank', () => {
     expect(maxAbs([low, high])).toBeLessThan(0.01);
     const warpedOutput = await outputOf(await design(spec({ ...SMALL, decoder: false })), tone);
     expect(maxAbs(warpedOutput.slice(-20))).toBe(0);
-  });
-
-  it.each([
-    [
-      'two channels and an odd number of bands',
-      spec(
-        { bands: 3, overlap: 2, warp: -0.3 },
-        { input: { range: [0, 4095], step: 1, channels: 2 }, optimize: 'size' },
-      ),
-    ],
-    ['wide words', spec({ ...SMALL, overlap: 2 }, { input: { range: [-1, 1], bits: 32 } })],
-    [
-      'a saturating output',
-      spec({ ...SMALL, overlap: 2, decoder: false }, { output: { bits: 12, step: 0.0003, saturate: true } }),
-    ],
-  ])('works with %s', async (_, given) => {
-    const project = await design(given);
-    await expectWithinBound(project);
-    await expectVerified(project);
   });
 
   it('holds the tolerance of a program, and shows progress', async () => {

@@ -22,7 +22,7 @@ import {
 } from './warping.ts';
 
 /** These give the paper's second layout for its 16 bands. */
-const USUAL_DECIMATIONS = { choices: [2, 4, 8], margin: 4.5 };
+const USUAL_DECIMATIONS = { choices: [2, 4, 8], margin: () => 4.5 };
 /** Echo paths in bands start a little before those in time. */
 const USUAL_DELAY = 24;
 

@@ -43,11 +43,11 @@ export function prototypeAt(taps: readonly number[], angle: number): Complex {
   return complex(re, im);
 }
 
-/** The spec's decimations, or for each band the largest of `choices` that leaves it oversampled by `margin`. */
+/** The spec's decimations, or for each band the largest of `choices` that leaves it oversampled by its `margin`. */
 export function decimationsFor(
   given: number | number[] | undefined,
   { bands, warp }: { bands: number; warp: number },
-  { choices, margin }: { choices: number[]; margin: number },
+  { choices, margin }: { choices: number[]; margin(factor: number): number },
 ): number[] {
   const distinct = Math.floor(bands / 2) + 1;
   if (Array.isArray(given) && given.length !== distinct) {
@@ -59,7 +59,7 @@ export function decimationsFor(
   const own = times(distinct, (band) => {
     if (given !== undefined) return Array.isArray(given) ? given[band] : given;
     const [low, high] = bandEdges(band, bands, warp);
-    return choices.findLast((factor) => factor * margin * (high - low) <= 2 * Math.PI) ?? choices[0];
+    return choices.findLast((factor) => factor * margin(factor) * (high - low) <= 2 * Math.PI) ?? choices[0];
   });
   const decimations = times(bands, (band) => own[Math.min(band, bands - band)]);
   const { period } = timingOf(keptBands(decimations));
