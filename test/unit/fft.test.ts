@@ -1,10 +1,12 @@
+import { join } from 'node:path';
 import FFT from 'fft.js';
 import { describe, expect, it } from 'vitest';
+import { load } from '../../generator/index.ts';
 import { createFftTransform } from '../../generator/kernels/fft/model.ts';
 import { fftShift, planFft } from '../../generator/kernels/fft/transform.ts';
 import { maxAbs, times } from '../../generator/math/numbers.ts';
 import { seededRandom } from '../../generator/math/random.ts';
-import { COUNTS, design, expectVerified, expectWithinBound, outputOf } from '../support/designs.ts';
+import { COUNTS, design, expectVerified, expectWithinBound, outputOf, scratch } from '../support/designs.ts';
 
 const random = seededRandom(8);
 const noise = (count) => times(count, () => random.integer(-32768, 32767));
@@ -79,6 +81,14 @@ describe('the fft stage', () => {
     const { bound } = await expectWithinBound(project);
     expect(bound / project.plan.steps[0].block.output.step).toBeLessThan(5);
     await expectVerified(project, targets);
+  });
+
+  it('refuses a saved plan whose window does not fit', async () => {
+    const plan = structuredClone((await design(spec({ size: 8, window: 'hann' }))).plan);
+    plan.steps[0].block.window.taps = [];
+    await expect(load(join(scratch({ 'unit.plan.json': plan }), 'unit.plan.json'))).rejects.toThrow(
+      /do not fit its frame/,
+    );
   });
 
   it('clamps when asked to', async () => {

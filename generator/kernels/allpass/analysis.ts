@@ -9,24 +9,38 @@ import {
   idealRow,
   lowerSum,
   lowerSums,
+  readWithin,
   roundedRow,
   rowNode,
   stepToHold,
   sumSchema,
 } from '../sums/sums.ts';
 import { analysisC } from './c.ts';
-import { addSection, bankBlockKeys, bankDesignKeys, roundedSection, type Section, timingOf, wordsAt } from './chain.ts';
+import {
+  addSection,
+  bankBlockKeys,
+  bankDesignKeys,
+  MISFIT,
+  roundedSection,
+  rowsFitBands,
+  type Section,
+  timingOf,
+  widthsFit,
+  wordsAt,
+} from './chain.ts';
 import { bankFindings } from './findings.ts';
 import type { AllpassAnalysisBlock, AllpassBank } from './model.ts';
 
-const designSchema = z.strictObject({
-  kernel: z.literal('allpass-analysis'),
-  ...bankDesignKeys,
-  /** Always use wide words, for a next block whose error the planner cannot see. */
-  wide: z.boolean().optional(),
-  /** What the stage's analysis and synthesis should amount to: this many sections of this warp. */
-  target: z.strictObject({ warp: z.number(), sections: z.number().int().min(0) }).optional(),
-});
+const designSchema = z
+  .strictObject({
+    kernel: z.literal('allpass-analysis'),
+    ...bankDesignKeys,
+    /** Always use wide words, for a next block whose error the planner cannot see. */
+    wide: z.boolean().optional(),
+    /** What the stage's analysis and synthesis should amount to: this many sections of this warp. */
+    target: z.strictObject({ warp: bankDesignKeys.warp, sections: z.number().int().min(0).max(4096) }).optional(),
+  })
+  .refine(rowsFitBands, MISFIT);
 
 export type AllpassAnalysisDesign = z.output<typeof designSchema>;
 
@@ -126,15 +140,25 @@ function lower(design: AllpassAnalysisDesign, context: LowerContext): AllpassAna
 
 export const allpassAnalysis: Kernel<AllpassAnalysisDesign, AllpassAnalysisBlock> = {
   designSchema,
-  blockSchema: z.strictObject({
-    kernel: z.literal('allpass-analysis'),
-    ...bankBlockKeys,
-    taps: z.number().int().min(1),
-    entry: sumSchema,
-    tapShift: z.number().int().min(0).max(15),
-    folds: z.array(sumSchema).min(1),
-    rows: z.array(sumSchema).min(1),
-  }),
+  blockSchema: z
+    .strictObject({
+      kernel: z.literal('allpass-analysis'),
+      ...bankBlockKeys,
+      taps: z.number().int().min(1).max(4096),
+      entry: sumSchema,
+      tapShift: z.number().int().min(0).max(15),
+      folds: z.array(sumSchema).min(1),
+      rows: z.array(sumSchema).min(1),
+    })
+    .refine(
+      (block) =>
+        widthsFit(block, block.input, block.output) &&
+        block.rows.length === block.decimations.length &&
+        readWithin([block.entry], 1) &&
+        readWithin(block.folds, block.taps) &&
+        readWithin(block.rows, block.folds.length),
+      MISFIT,
+    ),
   levels: 2,
   model: { file: 'allpass/model.ts', factory: 'createAllpassAnalysis' },
   ideal: (design, flow, inputs) => inputs.flatMap((input) => build(idealStructure(design), flow, input).frame),

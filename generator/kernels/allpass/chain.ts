@@ -3,8 +3,9 @@ import * as z from 'zod';
 import { type Flow, type NodeId, roundingError } from '../../analysis/flow.ts';
 import { bitsFor, lcm, times } from '../../math/numbers.ts';
 import { blockKeys } from '../kernel.ts';
+import type { Format } from '../model.ts';
 import type { FlowRow } from '../sums/sums.ts';
-import type { AllpassBank } from './model.ts';
+import { type AllpassBank, rowStarts } from './model.ts';
 
 /** The warp has this many fraction bits, so that its product with a word of the chain can stay in 32 bits. */
 const WARP_BITS = 7;
@@ -46,6 +47,22 @@ export const bankBlockKeys = {
 export function timingOf(bands: readonly Band[]): Pick<AllpassBank, 'decimations' | 'period'> {
   const decimations = bands.flatMap(({ decimation, complex }) => times(complex ? 2 : 1, () => decimation));
   return { decimations, period: decimations.reduce(lcm) };
+}
+
+export const MISFIT = 'its rows, bands and tables do not fit together';
+
+export function rowsFitBands({ rows, bands }: { rows: number[][]; bands: Band[] }): boolean {
+  return (
+    rows.length === bands.length + bands.filter((band) => band.complex).length &&
+    rows.every((row) => row.length === rows[0].length)
+  );
+}
+
+/** Whether a block's two signals are the samples and the frames of its channels. */
+export function widthsFit(block: AllpassBank, samples: Format, frames: Format): boolean {
+  const { channels, decimations, period } = block;
+  const periodic = decimations.every((decimation) => period % decimation === 0);
+  return periodic && samples.width === channels && frames.width === channels * rowStarts(block)[decimations.length];
 }
 
 /** Level 0 multiplies nothing beyond 32 bits. Level 1 keeps 31-bit words and 64-bit sums. */

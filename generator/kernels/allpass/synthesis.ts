@@ -10,24 +10,38 @@ import {
   idealRow,
   lowerSum,
   lowerSums,
+  readWithin,
   roundedRow,
   rowNode,
   stepToHold,
   sumSchema,
 } from '../sums/sums.ts';
 import { synthesisC } from './c.ts';
-import { addSection, bankBlockKeys, bankDesignKeys, roundedSection, type Section, timingOf, wordsAt } from './chain.ts';
+import {
+  addSection,
+  bankBlockKeys,
+  bankDesignKeys,
+  MISFIT,
+  roundedSection,
+  rowsFitBands,
+  type Section,
+  timingOf,
+  widthsFit,
+  wordsAt,
+} from './chain.ts';
 import { type AllpassBank, type AllpassSynthesisBlock, rowStarts } from './model.ts';
 
-const designSchema = z.strictObject({
-  kernel: z.literal('allpass-synthesis'),
-  ...bankDesignKeys,
-  /**
-   * Clamp the output to this. For bands that an adaptive block has changed, whose proven range would be many times
-   * that of any real signal; the inner words are then always wide.
-   */
-  limits: z.strictObject({ min: z.number(), max: z.number() }).optional(),
-});
+const designSchema = z
+  .strictObject({
+    kernel: z.literal('allpass-synthesis'),
+    ...bankDesignKeys,
+    /**
+     * Clamp the output to this. For bands that an adaptive block has changed, whose proven range would be many times
+     * that of any real signal; the inner words are then always wide.
+     */
+    limits: z.strictObject({ min: z.number(), max: z.number() }).optional(),
+  })
+  .refine(rowsFitBands, MISFIT);
 
 export type AllpassSynthesisDesign = z.output<typeof designSchema>;
 
@@ -139,14 +153,23 @@ function lower(design: AllpassSynthesisDesign, context: LowerContext): AllpassSy
 
 export const allpassSynthesis: Kernel<AllpassSynthesisDesign, AllpassSynthesisBlock> = {
   designSchema,
-  blockSchema: z.strictObject({
-    kernel: z.literal('allpass-synthesis'),
-    ...bankBlockKeys,
-    folds: z.array(sumSchema).min(1),
-    window: z.array(sumSchema).min(1),
-    exit: sumSchema,
-    limited: z.boolean(),
-  }),
+  blockSchema: z
+    .strictObject({
+      kernel: z.literal('allpass-synthesis'),
+      ...bankBlockKeys,
+      folds: z.array(sumSchema).min(1),
+      window: z.array(sumSchema).min(1),
+      exit: sumSchema,
+      limited: z.boolean(),
+    })
+    .refine(
+      (block) =>
+        widthsFit(block, block.output, block.input) &&
+        readWithin(block.folds, block.decimations.length) &&
+        readWithin(block.window, block.folds.length) &&
+        readWithin([block.exit], 1),
+      MISFIT,
+    ),
   levels: 2,
   model: { file: 'allpass/model.ts', factory: 'createAllpassSynthesis' },
   ideal: (design, flow, inputs) => build(idealStructure(design), flow, inputs).outputs,

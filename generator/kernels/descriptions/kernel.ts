@@ -59,6 +59,18 @@ function lowerCollect(
   return { kernel: 'collect', input, output, saturate: false, codes, filters: { taps, shift } };
 }
 
+/** Each description is one word, and a receiver has a filter over the same odd number of samples for every case. */
+function filtersFit({ kernel: side, codes, filters }: DescriptionsBlock): boolean {
+  if (codes.some((code) => code.words.length !== 1)) return false;
+  if (side === 'describe') return true;
+  const { taps = [] } = filters ?? {};
+  const words = taps[0]?.[0]?.length ?? 0;
+  const complete = taps.every(
+    (pattern) => pattern.length === codes.length && pattern.every((row) => row.length === words),
+  );
+  return complete && taps.length === 2 ** codes.length && (words / codes.length) % 2 === 1 && words < 256;
+}
+
 const shared = {
   designSchema,
   blockSchema: z
@@ -79,7 +91,8 @@ const shared = {
         packet?.values.width === codes.length &&
         codes.every((code) => largestPacket(code.words, packet.samples) <= packet.bytes)
       );
-    }, 'its codes do not agree with its packet format'),
+    }, 'its codes do not agree with its packet format')
+    .refine(filtersFit, 'its filters do not fit its descriptions'),
   levels: 1,
   clampsInput: true,
   ideal: (_design, _flow, inputs) => inputs,

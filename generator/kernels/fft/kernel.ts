@@ -14,15 +14,17 @@ import { type FrameSource, fftFlow, fftShift, fftSize, planFft, safeFftShift, tr
 
 const channels = z.number().int().min(1);
 
-const designSchema = z.strictObject({
-  kernel: z.literal('fft'),
-  size: fftSize,
-  real: z.boolean(),
-  /** The forward transform is the plain sum; the inverse divides by `size`. */
-  inverse: z.boolean(),
-  channels,
-  window: z.array(z.number().min(-1).max(1)).optional(),
-});
+const designSchema = z
+  .strictObject({
+    kernel: z.literal('fft'),
+    size: fftSize,
+    real: z.boolean(),
+    /** The forward transform is the plain sum; the inverse divides by `size`. */
+    inverse: z.boolean(),
+    channels,
+    window: z.array(z.number().min(-1).max(1)).optional(),
+  })
+  .refine(({ size, window }) => (window?.length ?? size) === size, 'its window is not as long as its frame');
 
 export type FftDesign = z.output<typeof designSchema>;
 
@@ -144,15 +146,24 @@ function reference(design: FftDesign): Processor {
 
 export const fft: Kernel<FftDesign, FftBlock> = {
   designSchema,
-  blockSchema: z.strictObject({
-    kernel: z.literal('fft'),
-    ...blockKeys,
-    channels,
-    window: z.strictObject({ taps: z.array(z.int32()), shift: z.number().int().min(0).max(30) }).optional(),
-    transform: transformSchema,
-    gain: z.int32(),
-    shift: z.number().int().min(0).max(60),
-  }),
+  blockSchema: z
+    .strictObject({
+      kernel: z.literal('fft'),
+      ...blockKeys,
+      channels,
+      window: z.strictObject({ taps: z.array(z.int32()), shift: z.number().int().min(0).max(30) }).optional(),
+      transform: transformSchema,
+      gain: z.int32(),
+      shift: z.number().int().min(0).max(60),
+    })
+    .refine(({ input, output, channels, window, transform: { size, real, inverse } }) => {
+      const [samples, spectra] = inverse ? [output, input] : [input, output];
+      return (
+        samples.width === channels * (real ? 1 : 2) &&
+        spectra.width === size * samples.width &&
+        (window?.taps.length ?? size) === size
+      );
+    }, 'its window and its widths do not fit its frame'),
   levels: 2,
   model: { file: 'fft/model.ts', factory: 'createFft' },
 

@@ -13,16 +13,22 @@ export const fftSize = z
   .max(MAX_FFT_SIZE)
   .refine((size) => (size & (size - 1)) === 0, 'must be a power of two');
 
-export const transformSchema = z.strictObject({
-  size: fftSize,
-  real: z.boolean(),
-  inverse: z.boolean(),
-  inputBits: z.literal([16, 32]),
-  wordBits: z.literal([16, 32]),
-  firstShift: z.number().int().min(-30).max(30),
-  splitShift: z.number().int().min(0).max(62),
-  cosines: z.array(z.int32()).min(2),
-});
+export const transformSchema = z
+  .strictObject({
+    size: fftSize,
+    real: z.boolean(),
+    inverse: z.boolean(),
+    inputBits: z.literal([16, 32]),
+    wordBits: z.literal([16, 32]),
+    firstShift: z.number().int().min(-30).max(30),
+    splitShift: z.number().int().min(0).max(62),
+    cosines: z.array(z.int32()).min(2),
+  })
+  .refine(
+    ({ size, cosines, inputBits, wordBits }) =>
+      cosines.length === size / 4 + 1 && cosines[0] === 2 ** (wordBits - 2) && inputBits <= wordBits,
+    'its cosines and words do not fit its size',
+  );
 
 export interface FftRequest extends Pick<FftTransform, 'size' | 'real' | 'inverse' | 'inputBits' | 'wordBits'> {
   /** The largest magnitude of an input word, in counts. `wordBits` may not be below `inputBits`. */

@@ -119,15 +119,23 @@ function c(block: NlmsBlock, { prefix, render, core }: CContext): CUnit {
 
 export const nlms: Kernel<NlmsDesign, NlmsBlock> = {
   designSchema,
-  blockSchema: z.strictObject({
-    kernel: z.literal('nlms'),
-    ...blockKeys,
-    bands: z.array(z.strictObject({ ...bandKeys, floor: whole(LEAST_FLOOR, 2 ** 31 - 1) })).min(1),
-    inputShift: whole(0, 30),
-    stepSize: whole(0, 4 ** NLMS_FRACTION),
-    delay,
-    freeze: whole(1, 4096).optional(),
-  }),
+  blockSchema: z
+    .strictObject({
+      kernel: z.literal('nlms'),
+      ...blockKeys,
+      bands: z.array(z.strictObject({ ...bandKeys, floor: whole(LEAST_FLOOR, 2 ** 31 - 1) })).min(1),
+      inputShift: whole(0, 30),
+      stepSize: whole(0, 4 ** NLMS_FRACTION),
+      delay,
+      freeze: whole(1, 4096).optional(),
+    })
+    .refine(
+      ({ input, output, bands }) =>
+        input.width === 2 * output.width &&
+        output.width === sum(bands.map((band) => band.count * partsOf(band))) &&
+        bands.some((band) => band.taps > 0),
+      'its bands do not fit its frames',
+    ),
   levels: 1,
   model: { file: 'nlms/model.ts', factory: 'createNlms' },
   ideal: ({ peak }, flow, inputs) => errors(flow, inputs, { limits: { min: -peak, max: peak } }),

@@ -12,12 +12,14 @@ import { type PolyphaseBlock, type PolyphaseRow, polyphaseReach } from './model.
 
 const count = z.number().int().min(1);
 
-const designSchema = z.strictObject({
-  kernel: z.literal('polyphase'),
-  spread: count,
-  /** For each output word, its weight on the input word that came k words before the frame's last. */
-  rows: z.array(z.array(z.number())).min(1),
-});
+const designSchema = z
+  .strictObject({
+    kernel: z.literal('polyphase'),
+    spread: count,
+    /** For each output word, its weight on the input word that came k words before the frame's last. */
+    rows: z.array(z.array(z.number())).min(1),
+  })
+  .refine(({ rows, spread }) => rows.length % spread === 0, 'its rows do not make whole samples');
 
 export type PolyphaseDesign = z.output<typeof designSchema>;
 
@@ -99,21 +101,23 @@ function c(block: PolyphaseBlock, context: CContext): CUnit {
 
 export const polyphase: Kernel<PolyphaseDesign, PolyphaseBlock> = {
   designSchema,
-  blockSchema: z.strictObject({
-    kernel: z.literal('polyphase'),
-    ...blockKeys,
-    spread: count,
-    rows: z
-      .array(
-        z.strictObject({
-          first: z.number().int().min(0),
-          taps: z.array(z.int32()).min(1),
-          shift: z.number().int().min(0).max(62),
-        }),
-      )
-      .min(1),
-    sumBits: z.literal([32, 64]),
-  }),
+  blockSchema: z
+    .strictObject({
+      kernel: z.literal('polyphase'),
+      ...blockKeys,
+      spread: count,
+      rows: z
+        .array(
+          z.strictObject({
+            first: z.number().int().min(0).max(65535),
+            taps: z.array(z.int32()).min(1),
+            shift: z.number().int().min(0).max(62),
+          }),
+        )
+        .min(1),
+      sumBits: z.literal([32, 64]),
+    })
+    .refine(({ rows, spread, output }) => rows.length === spread * output.width, 'its rows do not fit its output'),
   levels: FORMATS.length,
   model: { file: 'polyphase/model.ts', factory: 'createPolyphase' },
   ideal: ({ rows, spread }, flow, inputs) => build(rows.map(idealRow), spread, flow, inputs),

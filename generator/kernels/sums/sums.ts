@@ -13,6 +13,11 @@ export const sumSchema = z
   })
   .refine(({ from, gains }) => from.length === gains.length, 'needs one gain for each word');
 
+/** Whether the sums read only the first `count` words. */
+export function readWithin(sums: readonly ConstantSum[], count: number): boolean {
+  return sums.every(({ from }) => from.every((at) => at < count));
+}
+
 export const halfOf = (shift: number): number => (shift > 0 ? 2 ** (shift - 1) : 0);
 
 /** The finest step, `base` times a power of two, at which `peak` fits a word with a little room for errors. */

@@ -27,7 +27,10 @@ import {
 const MAX_TAPS = 128;
 const SIDES = 8;
 /** Divisors of 24 keep frames short. These margins give the paper's factors for its 8 bands. */
-const USUAL_DECIMATIONS = { choices: [1, 2, 3, 4, 6, 8, 12, 24], margin: (factor: number) => (factor === 2 ? 1.7 : 2.2) };
+const USUAL_DECIMATIONS = {
+  choices: [1, 2, 3, 4, 6, 8, 12, 24],
+  margin: (factor: number) => (factor === 2 ? 1.7 : 2.2),
+};
 
 const options = z.strictObject({
   bands: wholeNumber(2, 32).default(8).describe('Around the whole circle; bands 0 to bands / 2 are kept'),
@@ -52,8 +55,8 @@ const options = z.strictObject({
 });
 
 /**
- * With compensation each band's synthesis is a FIR filter. Run as one, it takes as few multiplications as nested
- * chains of P and R would, with a third of their memory and a single rounding.
+ * With compensation each band's synthesis is a FIR filter. Run as one, it takes about as few multiplications as nested
+ * chains of P and R would, with a fraction of their RAM and a single rounding.
  */
 export function compensatedSynthesis(
   { warp, window, rows, bands }: AllpassSynthesisDesign,
