@@ -28,6 +28,8 @@ export interface Series {
 export interface Chart {
   title: string;
   xLabel: string;
+  /** The x axis is logarithmic. */
+  logarithmic?: boolean;
   yLabel: string;
   series: Series[];
 }

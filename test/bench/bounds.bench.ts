@@ -1,4 +1,4 @@
-// Soundness and tightness of the proven bounds over seeded random designs. Arguments: [designs per family] [families].
+// Soundness and tightness of the proven bounds over seeded random designs. Arguments: families, or FAMILY=COUNT.
 import { examine, FAMILIES } from '../support/random-designs.ts';
 import { goal, printTable } from './table.ts';
 
@@ -7,9 +7,12 @@ function spread(values, digits) {
   return [0, 0.5, 1].map((share) => sorted[Math.round(share * (sorted.length - 1))].toFixed(digits)).join(' / ');
 }
 
-export default async function bench([count = '500', ...chosen]) {
+const COUNTS = { fir: 1000, iir: 600, chain: 250, graph: 150 };
+
+export default async function bench(chosen) {
   const rows = [];
-  for (const family of chosen.length > 0 ? chosen : FAMILIES) {
+  for (const argument of chosen.length > 0 ? chosen : FAMILIES) {
+    const [family, count = COUNTS[family]] = argument.split('=');
     const results = [];
     let tight = 0;
     for (let seed = 1; seed <= Number(count); seed++) {

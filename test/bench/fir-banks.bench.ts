@@ -1,13 +1,10 @@
 // The FIR banks: bits against SNR on real records through real packets, and what each stage costs.
 // Arguments: `coding` or `cost` for one of the two.
 import { load } from '../../generator/index.ts';
-import { countsOf } from '../../generator/kernels/model.ts';
 import { dot, powerDb, sum } from '../../generator/math/numbers.ts';
-import { resultSignal } from '../../generator/plan/plan.ts';
 import { findTarget } from '../../generator/spec/targets.ts';
 import { measure } from '../../generator/verify/footprint.ts';
-import { loadModel, processAll } from '../../generator/verify/model.ts';
-import { LOSSLESS_RECORDS } from '../support/coders.ts';
+import { decoded, LOSSLESS_RECORDS, packetsOf } from '../support/coders.ts';
 import { hasShared, needsShared, root } from '../support/shared.ts';
 import { printTable } from './table.ts';
 
@@ -37,17 +34,13 @@ async function score(spec, stages) {
   const { plan } = project;
   const { values } = project.samples();
   const signal = values.slice(values.length / 2);
-  const model = await loadModel(plan);
-  const bytes = processAll(
-    model.createModel(),
-    signal.map((value) => countsOf(value, plan.input.signal)),
-  );
+  const bytes = sum((await packetsOf(project, signal)).map((packet) => packet.length));
   const delay = plan.stages[0].figures.find(({ label }) => label.startsWith('Delay'))?.value ?? 0;
-  const output = processAll(model.createDecoder(), bytes).slice(delay + 256);
-  const errors = output.map((counts, n) => counts * resultSignal(plan).step - signal[n + 256]);
+  const output = (await decoded(project, signal)).slice(delay + 256);
+  const errors = output.map((value, n) => value - signal[n + 256]);
   const variance = dot(signal, signal) / signal.length - (sum(signal) / signal.length) ** 2;
   const ratio = powerDb((variance * errors.length) / dot(errors, errors));
-  return `${((8 * bytes.length) / signal.length).toFixed(2)} bits, ${Number.isFinite(ratio) ? `${ratio.toFixed(1)} dB` : 'exact'}`;
+  return `${((8 * bytes) / signal.length).toFixed(2)} bits, ${ratio === Number.POSITIVE_INFINITY ? 'exact' : `${ratio.toFixed(1)} dB`}`;
 }
 
 async function coding() {

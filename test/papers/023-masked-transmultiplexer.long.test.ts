@@ -18,14 +18,13 @@ test("the paper's example meets every limit after rounding, on every target", as
   const project = await muxDesign(4, PAPER);
   const { figures } = project.plan.stages[0];
   const errors = await channelErrors(project, [2, 1, 1]);
-  console.log(figures, errors);
   for (const label of ['Share of the ripple', 'Share of the error'])
     expect(figureOf(figures, label)).toBeLessThanOrEqual(1);
   expect(Math.max(...errors)).toBeLessThan(2.5e-5);
   await expectVerified(project, TARGETS);
 });
 
-test('its cost settles within three rounds, on the limits', async () => {
+test('its cost settles within three rounds, on the limits', () => {
   const masks = PAPER.factors.map((factor, i) => ({
     factor,
     half: PAPER.taps[i] / 2,
@@ -39,10 +38,9 @@ test('its cost settles within three rounds, on the limits', async () => {
   let sides = { receive: weights, transmit: weights };
   const costs = [];
   for (let round = 0; round < 4; round++) {
-    for (const side of ['receive', 'transmit']) sides = await designer.refit(sides, side, 0.99);
+    for (const side of ['receive', 'transmit']) sides = designer.refit(sides, side, 0.99);
     costs.push(designer.cost(sides.receive));
   }
-  console.log(costs);
   expect(costs[0]).toBeLessThan(designer.cost(weights));
   expect(Math.abs(costs[3] / costs[2] - 1)).toBeLessThan(0.01);
   expect(Math.max(...Object.values(certify(bank, sides.receive, sides.transmit)))).toBeLessThan(1.01);

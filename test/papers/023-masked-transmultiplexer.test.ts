@@ -1,25 +1,18 @@
 // The paper's own example takes longer, and is in the long suite.
 import { expect, test } from 'vitest';
 import { gainAt } from '../../generator/math/fir-response.ts';
+import { LeastDistance } from '../../generator/math/least-distance.ts';
 import { times } from '../../generator/math/numbers.ts';
-import { minimise } from '../../generator/math/program.ts';
 import { arrange } from '../../generator/methods/wavelets/mux-masks.ts';
 import { expectVerified } from '../support/designs.ts';
 import { channelErrors, muxDesign } from '../support/mux.ts';
 
-test('the exchange loop solves a small semi-infinite program', async () => {
-  const broken = ([a, b]) =>
-    Math.hypot(a, b) > 1 + 1e-6 ? [{ row: [a, b].map((x) => x / Math.hypot(a, b)), max: 1 }] : [];
-  const x = await minimise({
-    linear: [-2, -1],
-    quadratic: [
-      [1, 0],
-      [0, 1],
-    ],
-    constraints: [{ row: [1, 0], max: 1 }],
-    broken,
-  });
-  expect(x).toEqual([2, 1].map((value) => expect.closeTo(value / Math.sqrt(5), 2)));
+test('the solver finds the point of a disc that is nearest to (2, 1), letting go of the planes that it passes', () => {
+  const solver = new LeastDistance(2);
+  const tangent = (w) => ({ row: [Math.cos(w), Math.sin(w)], max: 1 - 2 * Math.cos(w) - Math.sin(w) });
+  for (const w of [0, 1.2, 0.2, 0.9, Math.atan(1 / 2), 3]) expect(solver.add([tangent(w)])).toBe(true);
+  expect([solver.x[0] + 2, solver.x[1] + 1]).toEqual([2, 1].map((value) => expect.closeTo(value / Math.sqrt(5), 9)));
+  expect(solver.add([{ row: [-Math.cos(0.2), -Math.sin(0.2)], max: -5 }])).toBe(false);
 });
 
 test("the paper's channels get symmetries and delays that cancel their aliases", () => {

@@ -44,7 +44,10 @@ function markOf({ x, y, style = 'line' }: Series, color: string): Plot.Markish {
   });
 }
 
-export function drawChart({ title, xLabel, yLabel, series }: Chart, yScale: Plot.ScaleOptions = {}): Drawing {
+export function drawChart(
+  { title, xLabel, yLabel, series, logarithmic }: Chart,
+  yScale: Plot.ScaleOptions = {},
+): Drawing {
   const labels = [...new Set(series.filter(({ style }) => style !== 'limit').map(({ label }) => label))];
   const colorOf = ({ label, style }: Series): string =>
     style === 'limit' ? RED : COLORS[labels.indexOf(label) % COLORS.length];
@@ -62,6 +65,7 @@ export function drawChart({ title, xLabel, yLabel, series }: Chart, yScale: Plot
       ticks: whole ? series[0]?.x : undefined,
       tickFormat: tickText,
       inset: series.some(({ style }) => style === 'points') ? 10 : 0,
+      ...(logarithmic && { type: 'log', ticks: 6, tickFormat: '~f' }),
     },
     y: { label: yLabel, labelArrow: false, grid: true, nice: true, tickFormat: tickText, ...yScale },
     marks: [Plot.frame({ stroke: PALE }), ...series.map((each) => markOf(each, colorOf(each)))],

@@ -18,10 +18,7 @@ function responseChart({ sections, mask }: IirDesign, rounded: Biquad[], rate?: 
   const lowest = logarithmic ? Math.min(...corners) / 20 : 0;
   const even = times(401, (k) => (logarithmic ? lowest * (0.5 / lowest) ** (k / 400) : k / 800));
   const grid = [...even, ...frequencyGrid(sections).filter((point) => point >= lowest)].sort((a, b) => a - b);
-  const place = (frequency: number): number => {
-    const scaled = Math.max(frequency, lowest) * (rate ?? 1);
-    return logarithmic ? Math.log10(scaled) : scaled;
-  };
+  const place = (frequency: number): number => Math.max(frequency, lowest) * (rate ?? 1);
   const levels = (cascade: Biquad[]): number[] =>
     grid.map((point) => 20 * Math.log10(magnitude(responseAt(cascade, point))));
   const floor = maxOf(levels(sections)) - Math.max(120, (mask?.attenuation ?? 0) + 30);
@@ -34,8 +31,9 @@ function responseChart({ sections, mask }: IirDesign, rounded: Biquad[], rate?: 
   const unit = rate ? 'Hz' : 'cycles per sample';
   return {
     title: 'Frequency response',
-    xLabel: logarithmic ? `log10 of the frequency in ${unit}` : `Frequency, ${unit}`,
-    yLabel: 'Gain, dB',
+    xLabel: `Frequency (${unit})`,
+    logarithmic,
+    yLabel: 'Gain (dB)',
     series: [
       { label: 'rounded', ...curve(rounded) },
       { label: 'ideal', ...curve(sections), style: 'dashed' },

@@ -2,8 +2,8 @@
 import { CholeskyDecomposition, inverse } from 'ml-matrix';
 import { roundTaps } from '../../kernels/bank/design.ts';
 import { addTo, apply, type Rows, zeros } from '../../math/dense.ts';
+import { LeastDistance, type Limit } from '../../math/least-distance.ts';
 import { dot, sum, times } from '../../math/numbers.ts';
-import { type Constraint, minimise } from '../../math/program.ts';
 import { solveVector } from './common.ts';
 import { basisAt, certify, Grid, type MaskedBank, type MaskedChannel, maskAt, type Weights } from './mux-masks.ts';
 import { startingWeights } from './mux-start.ts';
@@ -17,6 +17,7 @@ const RIDGE = 1e-9;
 const UNIT = 1e-4;
 /** All limits may give way by one factor 1 + t, at a cost of this times t². */
 const SLACK_COST = 1e6;
+const MAX_EXCHANGES = 60;
 
 /** A channel's cost is `least` + |z|² UNIT² at the weights best + spread z. */
 interface Bowl {
@@ -118,7 +119,7 @@ export class MaskedDesigner {
    * The semi-infinite program for one side, by exchange: solve on a few frequencies, add those where a limit peaks above
    * `share`, and repeat. Keeps the side as it is if the solver fails.
    */
-  async refit(sides: Sides, side: Side, share: number): Promise<Sides> {
+  refit(sides: Sides, side: Side, share: number): Sides {
     const { bowls, grid } = this;
     const size = sum(bowls.map(({ best }) => best.length));
     const sidesAt = (z: readonly number[]): Sides => {
@@ -130,7 +131,7 @@ export class MaskedDesigner {
         ),
       };
     };
-    const constraintOf = ({ slopes, offset }: Cut): Constraint => {
+    const constraintOf = ({ slopes, offset }: Cut): Limit => {
       const all = slopes();
       const parts = bowls.map(({ best, spread }, i) => {
         const part = best.map(() => 0);
@@ -140,14 +141,15 @@ export class MaskedDesigner {
       const atBest = sum([...all].map(([i, slope]) => dot(slope, bowls[i].best)));
       return { row: [...parts.flat(), -1 / Math.sqrt(SLACK_COST)], max: share + offset - atBest };
     };
-    const z = await minimise({
-      linear: times(size + 1, () => 0),
-      quadratic: times(size + 1, (i) => times(size + 1, (j) => Number(i === j))),
-      constraints: cutsAt(grid, sides, side, 0.3 * share).map(constraintOf),
-      broken: (x) => cutsAt(grid, sidesAt(x), side, 1.01 * (share + x[size] / Math.sqrt(SLACK_COST))).map(constraintOf),
-      progress: (message) => this.progress(`fitting the ${side} filters: ${message}`),
-    });
-    return z ? sidesAt(z) : sides;
+    const solver = new LeastDistance(size + 1);
+    let cuts = cutsAt(grid, sides, side, 0.3 * share);
+    for (let round = 1; round <= MAX_EXCHANGES && solver.add(cuts.map(constraintOf)); round++) {
+      this.progress(`fitting the ${side} filters, exchange ${round}`);
+      const found = sidesAt(solver.x);
+      cuts = cutsAt(grid, found, side, 1.003 * (share + solver.x[size] / Math.sqrt(SLACK_COST)));
+      if (cuts.length === 0) return found;
+    }
+    return sides;
   }
 }
 
@@ -161,12 +163,12 @@ export interface MaskedResult extends Sides {
 const SHARES = [0.85, 0.6, 0.3];
 
 /** Rounds the transmitter, refits the receiver to it and rounds that, with more room and more bits until the limits hold. */
-export async function designMasked(
+export function designMasked(
   bank: MaskedBank,
   tapBits: number,
   rounds: number,
   progress: (message: string) => void,
-): Promise<MaskedResult> {
+): MaskedResult {
   const start = startingWeights(bank, progress);
   const designer = new MaskedDesigner(bank, progress);
   const rounded = (weights: Weights, bits: number): Weights => weights.map((own) => roundTaps(own, bits));
@@ -177,10 +179,10 @@ export async function designMasked(
 
   let sides: Sides = { receive: start.weights, transmit: start.weights };
   for (let round = 0; round < rounds; round++) {
-    for (const side of ['receive', 'transmit'] as const) sides = await designer.refit(sides, side, SHARES[0]);
+    for (const side of ['receive', 'transmit'] as const) sides = designer.refit(sides, side, SHARES[0]);
   }
   for (const share of SHARES) {
-    const { receive, transmit } = await designer.refit(
+    const { receive, transmit } = designer.refit(
       { ...sides, transmit: rounded(sides.transmit, tapBits) },
       'receive',
       share,

@@ -178,7 +178,9 @@ export function optimiseBank(
   let best: Band[] | undefined;
   for (let kept = allocated(start, problem); kept.length > 0; ) {
     progress(`optimising ${kept.length} bands`);
-    const found = alternate(kept, problem, 2000);
+    // A round costs the cube of the taps, and the last rounds gain only hundredths of a decibel.
+    const taps = sum(kept.map((band) => band.analysis.taps.length));
+    const found = alternate(kept, problem, Math.min(2000, Math.max(40, 5e7 / taps ** 3)));
     if (found && (!best || meanSquareError(found, problem) < meanSquareError(best, problem))) best = found;
     const variances = (found ?? kept).map((band) => varianceOf(band, problem));
     if (found && Math.min(...variances) > 2) break;

@@ -149,7 +149,7 @@ async function masked(given: Options, limits: NonNullable<Options['masks']>, sha
     );
 
   const { designMasked } = await import('./mux-masked.ts');
-  const result = await designMasked(bank, bits, rounds, context.progress);
+  const result = designMasked(bank, bits, rounds, context.progress);
   if (Math.max(result.masks, result.reconstruction) > 1) {
     throw new CheckError(
       `transmultiplexer: the best filters found use ${brief(result.masks, 3)} times the ripple and leak limits and ${brief(result.reconstruction, 3)} times the error limit; allow more taps, wider transitions, more tap-bits or looser limits`,
