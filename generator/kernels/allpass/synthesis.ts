@@ -1,9 +1,11 @@
 /** The synthesis side of a warped bank: the transposed allpass chain. */
 import * as z from 'zod';
-import type { Flow, NodeId } from '../../analysis/flow.ts';
+import { Flow, type NodeId } from '../../analysis/flow.ts';
+import { simulator } from '../../analysis/simulate.ts';
 import { transpose } from '../../math/dense.ts';
 import { hull, type Interval, peakOf, times, wordRange } from '../../math/numbers.ts';
 import type { Kernel, LowerContext } from '../kernel.ts';
+import { clamp, type Processor } from '../model.ts';
 import { physicalRange, storageBits, wordOf } from '../signal.ts';
 import {
   type FlowRow,
@@ -115,10 +117,19 @@ function roundedStructure(block: AllpassSynthesisBlock): Structure {
   };
 }
 
+/** A flow's limits only bound it, so the clamp is applied here. */
+function reference(design: AllpassSynthesisDesign): Processor {
+  const structure = idealStructure(design);
+  const flow = Flow.from(design.channels * rowStarts(structure)[design.rows.length], { min: 0, max: 0 });
+  const run = simulator(flow, build(structure, flow, flow.inputs).outputs);
+  const { min = -Infinity, max = Infinity } = design.limits ?? {};
+  return { process: (input) => run(input).map((value) => clamp(value, min, max)) };
+}
+
 function lower(design: AllpassSynthesisDesign, context: LowerContext): AllpassSynthesisBlock | undefined {
   const { input, saturate, headroom, level } = context;
   const limited = design.limits !== undefined;
-  if (level === 0 && (limited || storageBits(input) > 16)) return undefined;
+  if (level === 0 && (limited || storageBits(input) > 16 || storageBits(context.output) > 16)) return undefined;
   const { warp, stateBits, foldedBits, sumBits } = wordsAt(level, design.warp);
   const peakAt = (pick: (nodes: ReturnType<typeof build>) => NodeId[]): number =>
     peakOf(hull(context.probe((flow, inputs) => pick(build(idealStructure(design), flow, inputs)))));
@@ -173,6 +184,7 @@ export const allpassSynthesis: Kernel<AllpassSynthesisDesign, AllpassSynthesisBl
   levels: 2,
   model: { file: 'allpass/model.ts', factory: 'createAllpassSynthesis' },
   ideal: (design, flow, inputs) => build(idealStructure(design), flow, inputs).outputs,
+  reference,
   lower,
   flow: (block, flow, inputs) => build(roundedStructure(block), flow, inputs).outputs,
   rate: ({ period }) => ({ up: period, down: 1 }),
