@@ -16,5 +16,7 @@ test('so are 32-bit words through lifting and a threshold', async () => {
 });
 
 test('so is a transform in front of a quantizer', async () => {
-  await expectVerified(await headDesign([{ type: 'graph-packets' }, { type: 'quantizer', budget: 3 }]), TARGETS);
+  // Short packets keep the buffers within the AVR's RAM.
+  const stages = [{ type: 'graph-packets' }, { type: 'quantizer', budget: 3, packet: 2 }];
+  await expectVerified(await headDesign(stages), TARGETS);
 });
