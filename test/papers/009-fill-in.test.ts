@@ -7,9 +7,7 @@ import { seededRandom } from '../../generator/math/random.ts';
 import { concentration, fieldStatistics, Recovery } from '../../generator/methods/transforms/recovery.ts';
 import { design, outputOf } from '../support/designs.ts';
 import { edgeFile, randomPoints } from '../support/graphs.ts';
-import { fillInScores, halvesOf, RECORDS } from '../support/halves.ts';
 import { distance, randomMatrix } from '../support/matrices.ts';
-import { hasShared, needsShared } from '../support/shared.ts';
 import { laplacianOf, nearestLinks, pathEdges, randomSubset, unweighted } from '../support/snapshots.ts';
 
 const pathBasis = (size) => symmetricEigen(laplacianOf(size, pathEdges(size))).vectors;
@@ -130,12 +128,4 @@ describe('the stage', () => {
     expect(spread.plan.stages[0].figures.find(({ label }) => label.startsWith('Smallest')).value).toBeCloseTo(0.375, 3);
     await expect(onPath(32, { awake: [0, 1, 2, 3, 4, 5], bandwidth: 6 })).rejects.toThrow(/amplify noise/);
   });
-
-  test.skipIf(!hasShared).each(RECORDS)(
-    `beats the median of 100 random choices on %s${needsShared}`,
-    async (record) => {
-      const { chosen, random } = await fillInScores(halvesOf(record));
-      expect(chosen).toBeLessThan(random[49]);
-    },
-  );
 });

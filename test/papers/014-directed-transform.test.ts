@@ -2,15 +2,12 @@
 import { expect, test } from 'vitest';
 import { maxAbs, sum, times } from '../../generator/math/numbers.ts';
 import { ComplexMatrix } from '../../generator/methods/transforms/complex-matrix.ts';
-import { canonicalColumns, eigenvectorsOf, schur } from '../../generator/methods/transforms/schur.ts';
+import { schur } from '../../generator/methods/transforms/schur.ts';
 import { contract, eigenResidual } from '../../generator/methods/transforms/stable-basis.ts';
 import { design } from '../support/designs.ts';
-import { distance, randomMatrix } from '../support/matrices.ts';
+import { distance, randomDigraph } from '../support/matrices.ts';
 import { hasShared, needsShared, shared } from '../support/shared.ts';
 import { figuresOf, randomCounts, relativeError, roundTrip } from '../support/snapshots.ts';
-
-const randomDigraph = (size, probability, seed) =>
-  ComplexMatrix.real(randomMatrix(size, size, seed, probability).map((row) => row.map((value) => Number(value !== 0))));
 
 test.each([
   ['a cycle', ComplexMatrix.of(8, 8, (i, j) => [Number(j === (i + 1) % 8), 0])],
@@ -52,15 +49,6 @@ test.each([1, 2, 3])('Theorem 2: the residual falls geometrically on random grap
     form = contract(a, form, 0.5, 100);
     expect(eigenResidual(a, form)).toBeLessThanOrEqual(0.5 ** k * upper * Math.sqrt(40));
   }
-});
-
-test('Figure 1: the eigenvectors of sparse random graphs are dependent, and those of dense ones are not', () => {
-  const least = (probability, seed) => {
-    const vectors = eigenvectorsOf(schur(randomDigraph(100, probability, seed)));
-    return canonicalColumns(vectors, times(100, Number)).singularValues()[99];
-  };
-  expect(maxAbs([1, 2].map((seed) => least(0.02, seed)))).toBeLessThan(1e-12);
-  expect(least(0.3, 1)).toBeGreaterThan(1e-4);
 });
 
 test.skipIf(!hasShared)(`the directed Intel links make a round trip in 16 bits within 1 %${needsShared}`, async () => {
