@@ -11,16 +11,13 @@ import { packetFormatOf } from '../../generator/plan/packets.ts';
 import { findTarget } from '../../generator/spec/targets.ts';
 import { compare } from '../../generator/verify/differential.ts';
 import { csvOf, gaussian, LOSSLESS_RECORDS } from '../support/coders.ts';
-import { design, expectVerified, expectWithinBound, motegen, scratch } from '../support/designs.ts';
+import { design, motegen, scratch } from '../support/designs.ts';
 import { hasShared, needsShared, root } from '../support/shared.ts';
 
 const wave = (count, seed) => gaussian(count, seed).map((x, n) => Math.round(2000 + 900 * Math.sin(n / 9) + 3 * x));
 const input = { range: [0, 4095], step: 1, samples: 'x.csv' };
-const coder = (options, spec) =>
-  design(
-    { input, stages: [{ type: 'predictive-coder', packet: 64, ...options }], ...spec },
-    { 'x.csv': csvOf(wave(2000, 1), spec?.input?.channels) },
-  );
+const coder = (options) =>
+  design({ input, stages: [{ type: 'predictive-coder', packet: 64, ...options }] }, { 'x.csv': csvOf(wave(2000, 1)) });
 const signal = wave(64 * 5 + 17, 2);
 const bitsOf = async (project) => (8 * Buffer.concat(await encode(project, signal)).length) / signal.length;
 
@@ -59,15 +56,6 @@ describe('the predictive coder', () => {
     const { bytes } = packetFormatOf(project.plan);
     expect([maxOf(packets.map((packet) => packet.length)), bytes]).toEqual([102, 102]);
     expect(emit(project.plan).get('unit.h')).toContain('#define UNIT_MAX_PACKET_BYTES 102u');
-  });
-
-  test.each([
-    [{ 'max-error': 2, predictors: 3, order: 3 }, { input: { ...input, channels: 2 } }],
-    [{ code: 'huffman', order: 5 }, { input: { ...input, range: [-(2 ** 27), 2 ** 27] } }],
-  ])('%j is bit-exact and within its bound', async (options, spec) => {
-    const project = await coder(options, spec);
-    await expectWithinBound(project);
-    await expectVerified(project);
   });
 
   test('under the sanitizers, its decoder equals the model on hostile packets of many seeds', async () => {

@@ -4,7 +4,7 @@ import { allocateBits } from '../../generator/math/allocate.ts';
 import { maxAbs, powerDb, sum, times } from '../../generator/math/numbers.ts';
 import { seededRandom } from '../../generator/math/random.ts';
 import { csvOf, decoded, gaussian, packetsOf, rms } from '../support/coders.ts';
-import { design, expectVerified, expectWithinBound } from '../support/designs.ts';
+import { design, expectWithinBound } from '../support/designs.ts';
 
 const input = { range: [-8, 8] };
 const quantizer = (options, spec, files) =>
@@ -127,23 +127,7 @@ describe('allocation', () => {
     expect(await bitsOf(coded, signal)).toBeLessThan(3.12);
     expect(await bitsOf(coded, signal)).toBeGreaterThan(2.9);
     expect(rms(await errorsOf(coded, signal))).toBeLessThan(rms(await errorsOf(fixed, signal)));
-    await expectVerified(coded);
   });
-});
-
-test.each([
-  [{ bits: 6 }, {}],
-  [{ bits: 16, code: 'rice' }, { input: { ...input, bits: 28 } }],
-  [{ step: [0.3, 0.01], 'dead-zone': 1.6, code: 'rice', packet: 7 }, { input: { ...input, channels: 2 } }],
-  [{ bits: 5, dither: true, code: 'none' }, { output: { bits: 8, step: 0.03125, saturate: true } }],
-  [
-    { law: 'lloyd-max', bits: [3, 0, 5], distribution: 'laplace', code: 'huffman' },
-    { input: { ...input, channels: 3 } },
-  ],
-])('%j is bit-exact and within its bound', async (options, spec) => {
-  const project = await quantizer(options, spec);
-  await expectWithinBound(project);
-  await expectVerified(project);
 });
 
 test.each([

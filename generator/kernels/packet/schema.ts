@@ -1,5 +1,7 @@
 /** The real-valued design of a packet code, and the schema of its integer form. */
+
 import * as z from 'zod';
+import { hasShape, MISFIT } from '../table-checks.ts';
 import { HUFFMAN_LONGEST } from './model.ts';
 
 const whole = (min: number, max: number) => z.number().int().min(min).max(max);
@@ -49,15 +51,22 @@ const packedWord = z
   })
   .refine(({ span, bits, centre }) => span < 2 ** bits && centre <= span, 'its span does not fit its bits');
 
-export const packetCodeSchema = z.strictObject({
-  kind,
-  memory,
-  words: z.array(packedWord).min(1),
-  predictor: z
-    .strictObject({
-      taps: z.array(z.array(whole(-32767, 32767)).min(1)).min(1),
-      shift: whole(1, 14),
-      tolerance: z.uint32(),
-    })
-    .optional(),
-});
+export const packetCodeSchema = z
+  .strictObject({
+    kind,
+    memory,
+    words: z.array(packedWord).min(1),
+    predictor: z
+      .strictObject({
+        taps: z.array(z.array(whole(-32767, 32767)).min(1)).min(1),
+        shift: whole(1, 14),
+        tolerance: z.uint32(),
+      })
+      .refine(({ taps }) => hasShape(taps, taps.length, taps[0]?.length), MISFIT)
+      .optional(),
+  })
+  .refine(
+    ({ kind, words }) =>
+      kind !== 'huffman' || words.every(({ bits, start, lengths }) => bits === 0 || (lengths && start <= bits)),
+    MISFIT,
+  );

@@ -2,6 +2,7 @@
  * Scalar quantizers and their inverses, one for each word. In a flow, an index is the value of the level that it stands
  * for. The ideal is no quantization at all, so the error of a coder is its distance from the signal itself.
  */
+
 import * as z from 'zod';
 import { countsIn } from '../../analysis/ranges.ts';
 import { sum, times } from '../../math/numbers.ts';
@@ -11,6 +12,7 @@ import { clamp } from '../model.ts';
 import { passThrough } from '../packet/kernel.ts';
 import { bitsToHold } from '../packet/model.ts';
 import { wordOf } from '../signal.ts';
+import { MISFIT } from '../table-checks.ts';
 import { dequantizeC, quantizeC } from './c.ts';
 import {
   evenLevelsSchema,
@@ -39,13 +41,22 @@ function allocationChart(bits: number[]): Chart {
 
 export const quantize: Kernel<QuantizeDesign, QuantizeBlock> = {
   designSchema: quantizeDesignSchema,
-  blockSchema: z.strictObject({
-    kernel: z.literal('quantize'),
-    ...common,
-    cells: z.union([z.array(z.strictObject({ ...ends, bias: whole })), lists]),
-    sumBits: z.union([z.literal(32), z.literal(64)]),
-    dither: z.boolean(),
-  }),
+  blockSchema: z
+    .strictObject({
+      kernel: z.literal('quantize'),
+      ...common,
+      cells: z.union([z.array(z.strictObject({ ...ends, bias: whole })), lists]),
+      sumBits: z.union([z.literal(32), z.literal(64)]),
+      dither: z.boolean(),
+    })
+    .refine(
+      ({ cells, meaning, input }) =>
+        cells.length === input.width &&
+        cells.every(
+          (own, word) => meaning[word] && (Array.isArray(own) ? own.length : own.last) < levelCount(meaning[word]),
+        ),
+      MISFIT,
+    ),
   levels: QUANTIZE_LEVELS,
   model: { file: 'quantize/model.ts', factory: 'createQuantizer' },
   ideal: (_, _flow, inputs) => inputs,
@@ -73,11 +84,21 @@ export const quantize: Kernel<QuantizeDesign, QuantizeBlock> = {
 
 export const dequantize: Kernel<QuantizeDesign, DequantizeBlock> = {
   designSchema: quantizeDesignSchema,
-  blockSchema: z.strictObject({
-    kernel: z.literal('dequantize'),
-    ...common,
-    values: z.union([z.array(z.strictObject({ ...ends, base: whole, zero: whole })), lists]),
-  }),
+  blockSchema: z
+    .strictObject({
+      kernel: z.literal('dequantize'),
+      ...common,
+      values: z.union([z.array(z.strictObject({ ...ends, base: whole, zero: whole })), lists]),
+    })
+    .refine(
+      ({ values, meaning, input }) =>
+        values.length === input.width &&
+        values.every(
+          (own, word) =>
+            meaning[word] && (Array.isArray(own) ? own.length : own.last + 1) === levelCount(meaning[word]),
+        ),
+      MISFIT,
+    ),
   levels: 1,
   model: { file: 'quantize/model.ts', factory: 'createDequantizer' },
   // Any index can arrive, so the range starts afresh from the outer levels.

@@ -2,6 +2,7 @@
  * Noise shaping over the nodes of a snapshot, and its decoder. The values that are sent mean little one by one, so in a
  * flow the snapshot passes through untouched, and the decoder adds the error that is left in its modes.
  */
+
 import * as z from 'zod';
 import { type Flow, type NodeId, roundingError, uniformDisturbance } from '../../analysis/flow.ts';
 import { norm, type Rows, transpose } from '../../math/dense.ts';
@@ -9,6 +10,7 @@ import { sum, sumAbs } from '../../math/numbers.ts';
 import { literal } from '../c-text.ts';
 import { blockKeys, type CContext, type CUnit, type Kernel } from '../kernel.ts';
 import { cType, wordOf } from '../signal.ts';
+import { hasShape, isOrderOf, MISFIT } from '../table-checks.ts';
 import { WordTables } from '../word-tables.ts';
 import {
   lowerShape,
@@ -30,6 +32,7 @@ import {
   SHAPING_PIVOT_BITS,
   SHAPING_PIVOT_LIMIT,
   type ShapeBlock,
+  type ShapingCode,
   type UnshapeBlock,
 } from './model.ts';
 
@@ -40,15 +43,28 @@ const rowsWithin = (peak: number) =>
     .min(1)
     .max(MAX_NODES);
 
-const code = z.strictObject({
-  modes: rowsWithin(2 ** SHAPING_MODE_BITS - 1),
-  bits: natural.min(1).max(MAX_SHAPING_BITS),
-  grain: natural,
-  digits: natural,
-  unit: natural,
-  reach: natural,
-  limit: natural,
-});
+const code = z
+  .strictObject({
+    modes: rowsWithin(2 ** SHAPING_MODE_BITS - 1),
+    bits: natural.min(1).max(MAX_SHAPING_BITS),
+    grain: natural,
+    digits: natural,
+    unit: natural,
+    reach: natural,
+    limit: natural,
+  })
+  .refine(
+    ({ modes, bits, digits, unit }) =>
+      hasShape(modes, modes.length, modes[0]?.length) &&
+      digits * modes[0]?.length <= modes.length &&
+      digits * bits <= 24 &&
+      (digits === 0 || unit > 0),
+    MISFIT,
+  );
+
+function wordsOf({ modes, grain, digits }: ShapingCode): number {
+  return modes.length + (grain > 0 ? 2 : 0) + (digits > 0 ? 1 : 0);
+}
 
 function multiplied(flow: Flow, rows: Rows, inputs: NodeId[], label: string, factor = 1): NodeId[] {
   return rows.map((row) =>
@@ -155,14 +171,22 @@ function unshapeC(block: UnshapeBlock, { prefix, render }: CContext): CUnit {
 
 export const shape: Kernel<ShapingDesign, ShapeBlock> = {
   designSchema: shapingDesignSchema,
-  blockSchema: z.strictObject({
-    kernel: z.literal('shape'),
-    ...blockKeys,
-    code,
-    order: z.array(natural),
-    inverse: rowsWithin(SHAPING_PIVOT_LIMIT).optional(),
-    weights: z.array(natural.min(1)).optional(),
-  }),
+  blockSchema: z
+    .strictObject({
+      kernel: z.literal('shape'),
+      ...blockKeys,
+      code,
+      order: z.array(natural),
+      inverse: rowsWithin(SHAPING_PIVOT_LIMIT).optional(),
+      weights: z.array(natural.min(1)).optional(),
+    })
+    .refine(({ code, order, inverse, weights, input, output }) => {
+      const [nodes, count] = [code.modes.length, code.modes[0]?.length];
+      const search = inverse
+        ? !weights && code.digits > 0 && hasShape(inverse, count, count)
+        : code.digits === 0 && weights?.length === nodes;
+      return search && isOrderOf(order, nodes) && input.width === nodes && output.width === wordsOf(code);
+    }, MISFIT),
   levels: 1,
   model: { file: 'shaping/model.ts', factory: 'createShaper' },
   ideal: (_, _flow, inputs) => inputs,
@@ -175,16 +199,22 @@ export const shape: Kernel<ShapingDesign, ShapeBlock> = {
 
 export const unshape: Kernel<ShapingDesign, UnshapeBlock> = {
   designSchema: shapingDesignSchema,
-  blockSchema: z.strictObject({
-    kernel: z.literal('unshape'),
-    ...blockKeys,
-    code,
-    drop: natural,
-    synthesis: rowsWithin(2 ** 26),
-    shift: natural.min(1).max(62),
-    low: z.int32(),
-    high: z.int32(),
-  }),
+  blockSchema: z
+    .strictObject({
+      kernel: z.literal('unshape'),
+      ...blockKeys,
+      code,
+      drop: natural,
+      synthesis: rowsWithin(2 ** 26),
+      shift: natural.min(1).max(62),
+      low: z.int32(),
+      high: z.int32(),
+    })
+    .refine(
+      ({ code, synthesis, input }) =>
+        input.width === wordsOf(code) && hasShape(synthesis, code.modes.length, code.modes[0]?.length),
+      MISFIT,
+    ),
   levels: 1,
   model: { file: 'shaping/model.ts', factory: 'createUnshaper' },
   ideal: ({ modes, synthesis }, flow, inputs) =>

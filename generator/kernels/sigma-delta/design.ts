@@ -1,8 +1,10 @@
 /** The real-valued side of sigma-delta coding: the modulator's filter, and what each word makes of a block. */
+
 import * as z from 'zod';
 import { product, type Rows, zeros } from '../../math/dense.ts';
 import { dot, times } from '../../math/numbers.ts';
 import type { Processor } from '../model.ts';
+import { hasShape, isRising, MISFIT } from '../table-checks.ts';
 import { type BlockEncoder, signSource } from './model.ts';
 
 /** Up to here, every word is exact in a double. */
@@ -13,13 +15,18 @@ export const MAX_DIMENSION = 32;
 const whole = (min: number, max: number) => z.number().int().min(min).max(max);
 const rows = z.array(z.array(z.number()).min(1)).min(1);
 
-export const encoderSchema = z.strictObject({
-  order: whole(1, 3),
-  length: whole(2, MAX_BLOCK),
-  words: whole(1, MAX_WORDS),
-  positions: z.array(whole(1, MAX_BLOCK)).optional(),
-  seed: whole(1, 2 ** 32 - 1),
-});
+export const encoderSchema = z
+  .strictObject({
+    order: whole(1, 3),
+    length: whole(2, MAX_BLOCK),
+    words: whole(1, MAX_WORDS),
+    positions: z.array(whole(1, MAX_BLOCK)).optional(),
+    seed: whole(1, 2 ** 32 - 1),
+  })
+  .refine(
+    ({ length, words, positions: at }) => !at || (at.length === words && isRising(at) && at[words - 1] <= length),
+    MISFIT,
+  );
 
 const modulatorKeys = {
   encoder: encoderSchema,
@@ -29,18 +36,25 @@ const modulatorKeys = {
 
 export const modulatorSchema = z.strictObject({ kernel: z.literal('sigma-delta'), ...modulatorKeys });
 
-export const decoderSchema = z.strictObject({
-  kernel: z.literal('sigma-delta-decoder'),
-  ...modulatorKeys,
-  /** From the words to the coefficients. */
-  decoder: rows,
-  /** From those to the samples of a block; without it, the coefficients are the result. */
-  frame: rows.optional(),
-  /** The largest magnitude of the input, in physical units. */
-  peak: z.number().positive(),
-  /** For each word of the result, the most that it can make of a block within 1 of zero, and of a state within 1. */
-  gains: z.array(z.strictObject({ input: z.number(), state: z.number(), statePower: z.number() })).min(1),
-});
+export const decoderSchema = z
+  .strictObject({
+    kernel: z.literal('sigma-delta-decoder'),
+    ...modulatorKeys,
+    /** From the words to the coefficients. */
+    decoder: rows,
+    /** From those to the samples of a block; without it, the coefficients are the result. */
+    frame: rows.optional(),
+    /** The largest magnitude of the input, in physical units. */
+    peak: z.number().positive(),
+    /** For each word of the result, the most that it can make of a block within 1 of zero, and of a state within 1. */
+    gains: z.array(z.strictObject({ input: z.number(), state: z.number(), statePower: z.number() })).min(1),
+  })
+  .refine(
+    ({ encoder, decoder, frame, gains }) =>
+      hasShape(decoder, decoder.length, encoder.words) &&
+      (frame ? hasShape(frame, encoder.length, decoder.length) : gains.length === decoder.length),
+    MISFIT,
+  );
 
 export type ModulatorDesign = z.output<typeof modulatorSchema>;
 export type DecoderDesign = z.output<typeof decoderSchema>;

@@ -2,6 +2,7 @@
  * The one-bit modulator with its block encoder, and their decoder. In a flow, the samples pass through to the decoder,
  * which adds the certified error.
  */
+
 import * as z from 'zod';
 import { type Flow, type NodeId, roundingError, taps } from '../../analysis/flow.ts';
 import { product, type Rows } from '../../math/dense.ts';
@@ -9,6 +10,7 @@ import { sumAbs } from '../../math/numbers.ts';
 import { literal } from '../c-text.ts';
 import { blockKeys, type CContext, type CUnit, type Kernel } from '../kernel.ts';
 import { cType, wordOf } from '../signal.ts';
+import { hasShape, isRising, MISFIT } from '../table-checks.ts';
 import { WordTables } from '../word-tables.ts';
 import {
   type DecoderDesign,
@@ -126,18 +128,29 @@ function decoded(flow: Flow, [input]: NodeId[], gain: number, weights?: Rows): N
 
 export const sigmaDelta: Kernel<ModulatorDesign, SigmaDeltaBlock> = {
   designSchema: modulatorSchema,
-  blockSchema: z.strictObject({
-    kernel: z.literal('sigma-delta'),
-    ...blockKeys,
-    encoder: encoderSchema,
-    scale: z.number().int().min(-31).max(26),
-    one: natural.max(2 ** 26),
-    delays: z.array(natural.min(1)),
-    taps: z.array(z.int32()),
-    shift: natural.max(25),
-    offsets: z.array(natural),
-    wordBits: natural.max(53),
-  }),
+  blockSchema: z
+    .strictObject({
+      kernel: z.literal('sigma-delta'),
+      ...blockKeys,
+      encoder: encoderSchema,
+      scale: z.number().int().min(-31).max(26),
+      one: natural.max(2 ** 26),
+      delays: z.array(natural.min(1).max(4096)),
+      taps: z.array(z.int32()),
+      shift: natural.max(25),
+      offsets: z.array(natural),
+      wordBits: natural.max(53),
+    })
+    .refine(
+      ({ encoder: { order, words }, delays, taps, offsets, input, output, wordBits }) =>
+        input.width === 1 &&
+        delays.length === order &&
+        isRising(delays) &&
+        taps.length === order &&
+        offsets.length === words &&
+        output.width === words * Math.ceil(wordBits / 16),
+      MISFIT,
+    ),
   levels: 1,
   model: { file: 'sigma-delta/model.ts', factory: 'createSigmaDelta' },
   ideal: (_, _flow, inputs) => inputs,
@@ -150,19 +163,28 @@ export const sigmaDelta: Kernel<ModulatorDesign, SigmaDeltaBlock> = {
 
 export const sigmaDeltaDecoder: Kernel<DecoderDesign, SigmaDeltaDecoderBlock> = {
   designSchema: decoderSchema,
-  blockSchema: z.strictObject({
-    kernel: z.literal('sigma-delta-decoder'),
-    ...blockKeys,
-    spans: z.array(natural),
-    decoder: z.array(z.array(z.string().regex(/^\d{1,20}$/))),
-    synthesis: z.array(z.array(z.int32())),
-    shift: natural.min(1).max(62),
-    low: z.int32(),
-    high: z.int32(),
-    gain: z.number(),
-    errors: z.array(z.strictObject({ modulation: z.number(), variance: z.number(), arithmetic: z.number() })),
-    weights: z.array(z.array(z.number())).optional(),
-  }),
+  blockSchema: z
+    .strictObject({
+      kernel: z.literal('sigma-delta-decoder'),
+      ...blockKeys,
+      spans: z.array(natural),
+      decoder: z.array(z.array(z.string().regex(/^\d{1,20}$/))),
+      synthesis: z.array(z.array(z.int32()).min(1)).min(1),
+      shift: natural.min(1).max(62),
+      low: z.int32(),
+      high: z.int32(),
+      gain: z.number(),
+      errors: z.array(z.strictObject({ modulation: z.number(), variance: z.number(), arithmetic: z.number() })),
+      weights: z.array(z.array(z.number())).optional(),
+    })
+    .refine(
+      ({ spans, decoder, synthesis, errors, weights, input, output }) =>
+        input.width % spans.length === 0 &&
+        hasShape(decoder, decoder.length, spans.length) &&
+        hasShape(synthesis, weights ? output.width : synthesis.length, decoder.length) &&
+        errors.length === output.width,
+      MISFIT,
+    ),
   levels: 1,
   model: { file: 'sigma-delta/model.ts', factory: 'createSigmaDeltaDecoder' },
   ideal({ encoder, decoder, frame, gains, peak }, flow, inputs) {

@@ -1,4 +1,5 @@
 /** The trellis and turbo search for the levels of frame coefficients. `dequantize` is its inverse. */
+
 import * as z from 'zod';
 import { largestEntry, norm, transpose } from '../../math/dense.ts';
 import { floorLog2, peakOf, roundEvenly, sum, sumAbs, times } from '../../math/numbers.ts';
@@ -9,6 +10,7 @@ import { passThrough } from '../packet/kernel.ts';
 import { evenLevelsSchema } from '../quantize/levels.ts';
 import { indexSignal } from '../quantize/lower.ts';
 import { cType } from '../signal.ts';
+import { hasShape, isOrderOf, MISFIT } from '../table-checks.ts';
 import { WordTables } from '../word-tables.ts';
 import { searchTrellis, type TrellisBlock } from './model.ts';
 
@@ -133,19 +135,28 @@ function c(block: TrellisBlock, { prefix, render }: CContext): CUnit {
 
 export const trellis: Kernel<TrellisDesign, TrellisBlock> = {
   designSchema,
-  blockSchema: z.strictObject({
-    kernel: z.literal('trellis'),
-    ...blockKeys,
-    gain: natural.max(2 ** 30),
-    bias: z.number().int(),
-    shift: natural.min(1).max(62),
-    fraction: natural.max(MAX_FRACTION),
-    frame: frameOf(z.number().int().min(-32767).max(32767)),
-    frameBits: natural.min(1).max(15),
-    ...search,
-    meaning: evenLevelsSchema,
-    power: z.number().nonnegative(),
-  }),
+  blockSchema: z
+    .strictObject({
+      kernel: z.literal('trellis'),
+      ...blockKeys,
+      gain: natural.max(2 ** 30),
+      bias: z.number().int(),
+      shift: natural.min(1).max(62),
+      fraction: natural.max(MAX_FRACTION),
+      frame: frameOf(z.number().int().min(-32767).max(32767)),
+      frameBits: natural.min(1).max(15),
+      ...search,
+      meaning: evenLevelsSchema,
+      power: z.number().nonnegative(),
+    })
+    .refine(
+      ({ frame, orders, input, output, meaning }) =>
+        hasShape(frame, input.width, frame[0]?.length) &&
+        orders.every((order) => isOrderOf(order, input.width)) &&
+        output.max === meaning.count - 1 &&
+        output.max > 0,
+      MISFIT,
+    ),
   levels: 1,
   model: { file: 'trellis/model.ts', factory: 'createTrellis' },
   ideal: (_, _flow, inputs) => inputs,

@@ -77,6 +77,17 @@ test.each([
   await expectVerified(project);
 });
 
+test('a plan whose tables were edited apart is refused', async () => {
+  const edited = async (project, edit) => {
+    const plan = structuredClone((await project).plan);
+    edit(plan.steps[0].block);
+    expect(() => projectOf(plan)).toThrow('do not fit together');
+  };
+  await edited(stream([{ type: 'sigma-delta' }]), (block) => block.encoder.words++);
+  await edited(shaping({}), (block) => block.order.fill(0));
+  await edited(stream([{ type: 'frame-quantizer', dimension: 2 }], { channels: 4 }), (block) => block.frame.pop());
+});
+
 test('the greedy search is bit-exact', async () => {
   await expectVerified(await shaping({ search: 'greedy', code: 'none' }));
 });

@@ -1,0 +1,16 @@
+/** For the schemas of blocks, whose tables have to fit together in a plan that may have been edited. */
+
+export const MISFIT = 'its tables do not fit together';
+
+export function hasShape(rows: readonly (readonly unknown[])[], count: number, length: number): boolean {
+  return rows.length === count && rows.every((row) => row.length === length);
+}
+
+/** Whether `order` holds each number below `count` once. */
+export function isOrderOf(order: readonly number[], count: number): boolean {
+  return order.length === count && order.toSorted((a, b) => a - b).every((value, at) => value === at);
+}
+
+export function isRising(values: readonly number[]): boolean {
+  return values.every((value, at) => at === 0 || value > values[at - 1]);
+}
