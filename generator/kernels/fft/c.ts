@@ -4,6 +4,7 @@ import { literal, plus, tableRows } from '../c-text.ts';
 import type { CContext, CUnit } from '../kernel.ts';
 import { cType, storageBits } from '../signal.ts';
 import { halfOf } from '../sums/sums.ts';
+import { heliumPasses, LANES } from './helium.ts';
 import { type FftBlock, type FftTransform, fftOrder, fftShape, fftSplitFactor, fftTwiddle } from './model.ts';
 
 /**
@@ -19,7 +20,10 @@ export function fftTransformC(
   const { points, radix } = fftShape(transform);
   const butterflies = points / radix;
   const quarters = times(floorLog2(butterflies) / 2, (pass) => radix * 4 ** pass);
-  const packed = core.dsp && wordBits === 16 && quarters.length > 0;
+  const vectors =
+    core.helium && wordBits === 16 && optimize === 'speed' ? quarters.filter((quarter) => quarter >= LANES) : [];
+  const scalars = quarters.filter((quarter) => !vectors.includes(quarter));
+  const packed = core.dsp && wordBits === 16 && scalars.length > 0;
   const firstBits = real && inverse ? wordBits : inputBits;
   const one = transform.cosines[0];
   const twiddles = times(Math.floor(points / 4), (k) =>
@@ -77,8 +81,9 @@ export function fftTransformC(
       words: 2 * radix,
       from: real && inverse ? 'scratch' : 'in',
     },
-    twiddles: quarters.length > 0 && tableRows(twiddles.flat(2)),
-    passes: shared ? [anyPass] : quarters.map(passOf),
+    helium: vectors.length > 0 ? heliumPasses(transform, vectors, { prefix, render }) : { first: false, later: false },
+    twiddles: scalars.length > 0 && tableRows(twiddles.flat(2)),
+    passes: shared ? [anyPass] : scalars.map(passOf),
     calls: quarters.map((quarter) => (shared ? `pass(out, ${quarter})` : `pass_${4 * quarter}(out)`)),
     split: real && {
       factors: tableRows(times(points / 2, (k) => fftSplitFactor(transform, k + 1)).flat()),
@@ -90,7 +95,7 @@ export function fftTransformC(
       shift: splitShift,
     },
   });
-  return { code, includes: packed ? ['arm_acle.h'] : [] };
+  return { code, includes: [...(packed ? ['arm_acle.h'] : []), ...(vectors.length > 0 ? ['arm_mve.h'] : [])] };
 }
 
 /** The expression that takes a word of the transform to the output; false if that changes nothing. */
