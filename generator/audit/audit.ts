@@ -1,5 +1,6 @@
 /** The `audit` command as a function: can it overflow, how wrong can it be, does it meet the spec, what does it cost? */
 import { CheckError, type Reporter, silent } from '../errors.ts';
+import { countsOf } from '../kernels/model.ts';
 import type { Plan } from '../plan/plan.ts';
 import { type Project, samplesOf } from '../plan/project.ts';
 import { findTarget, PORTABLE, type Target, targetNames } from '../spec/targets.ts';
@@ -31,10 +32,15 @@ export interface AuditOptions {
 }
 
 /** C that does not build, as an edited plan's may not, costs the audit only that target's figures. */
-async function footprintOn(plan: Plan, target: Target, reporter: Reporter): Promise<Footprint> {
+async function footprintOn(
+  plan: Plan,
+  target: Target,
+  recording: number[] | undefined,
+  reporter: Reporter,
+): Promise<Footprint> {
   reporter.progress(`measuring on ${target.name}`);
   try {
-    return await measure(plan, target);
+    return await measure(plan, target, recording);
   } catch (error) {
     if (!(error instanceof CheckError)) throw error;
     reporter.warn(`${target.name}: ${error.message.split('\n').slice(0, 3).join(' ')}`);
@@ -54,8 +60,9 @@ export async function audit(project: Project, options: AuditOptions = {}): Promi
   const cores =
     out === undefined ? [] : targetNames().filter((name) => ![PORTABLE, 'host', target.name].includes(name));
   const measured = [target, ...cores.map((name) => findTarget(name))];
+  const recording = samples?.values.map((value) => countsOf(value, plan.input.signal));
   const targets: Footprint[] = [];
-  for (const each of measured) targets.push(await footprintOn(plan, each, reporter));
+  for (const each of measured) targets.push(await footprintOn(plan, each, recording, reporter));
 
   const network =
     plan.kind === 'network' ? await networkAudit(project, input, reporter, out !== undefined, samples) : undefined;

@@ -74,10 +74,11 @@ async function requirementVerdict(
 
   const unit = { 'max-error': input.unit, flash: 'bytes', ram: 'bytes', instructions: 'instructions' }[requirement];
   const figure = `${isError ? roundedUp(found) : brief(found, 6)} ${unit}`.trim();
+  const onNoise = requirement === 'instructions' && footprint.instructionsOnNoise;
   const scope = {
     proven: `at most ${figure} for every input`,
     observed: `up to ${figure} on the inputs tried`,
-    measured: `${figure} on ${target.name}`,
+    measured: `${figure} on ${target.name}${onNoise ? ` for the samples, and ${brief(onNoise, 6)} for noise` : ''}`,
   };
   const verdict: Verdict = {
     label: requirement,

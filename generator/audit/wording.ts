@@ -68,8 +68,9 @@ export function radioRows({ radio, coding }: Audit): string[][] {
 
 const COST_HEADER = ['Flash (bytes)', 'RAM (bytes)', 'Stack (bytes)', 'Instructions'];
 
-function costCells({ flash, ram, stack, instructions }: Footprint): string[] {
-  return [flash, ram, stack, instructions].map(shown);
+function costCells({ flash, ram, stack, instructions, instructionsOnNoise }: Footprint): string[] {
+  const onNoise = instructionsOnNoise ? ` on the samples, ${shown(instructionsOnNoise)} on noise` : '';
+  return [...[flash, ram, stack].map(shown), shown(instructions) + onNoise];
 }
 
 export function costTable(targets: readonly Footprint[]): TextTable {

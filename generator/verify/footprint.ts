@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { cycleOf } from '../analysis/witness.ts';
 import { emit } from '../emit/emit.ts';
 import { DEFAULT_CALL_SIZE } from '../emit/stream.ts';
-import { literal } from '../kernels/c-text.ts';
+import { literal, tableRows } from '../kernels/c-text.ts';
 import { floorLog2, lcm, maxOf } from '../math/numbers.ts';
 import { inputsPerPacket, packetFormatOf } from '../plan/packets.ts';
 import type { Plan, StreamPlan } from '../plan/plan.ts';
@@ -29,6 +29,8 @@ export interface Footprint {
   stack: number | null;
   /** Executed per input sample or snapshot. Also null on the host, and if the design does not fit the emulated machine. */
   instructions: number | null;
+  /** A coder's work depends on its input. Where `instructions` was counted on a recording, this is the count on noise. */
+  instructionsOnNoise?: number | null;
 }
 
 /** A program that runs a design between two marks, and what else to know about it. */
@@ -41,15 +43,42 @@ export interface Workload {
   roots: string[];
 }
 
-/** Calls of the usual size, on uniform noise over the middle half of the input range, for a whole cycle of the design. */
-export function streamWorkload(plan: StreamPlan, target: Target): Workload {
-  const { name, input } = plan;
-  const { min, max, width } = input.signal;
-  const usual = input.block ?? Math.ceil(DEFAULT_CALL_SIZE / width);
+/** Calls of the usual size, for a whole cycle of the design. */
+function callsFor(plan: StreamPlan, target: Target): { count: number; calls: number } {
+  const usual = plan.input.block ?? Math.ceil(DEFAULT_CALL_SIZE / plan.input.signal.width);
   const count = largestCall(plan, 'node', (target.ram ?? 2 ** 20) / 3, usual);
   const cycle = lcm(cycleOf(actualFlows(plan)[plan.steps.length - 1].flow), inputsPerPacket(plan));
   // A coder works once per packet, so the calls end with a cycle where that takes only a few more of them.
   const calls = lcm(cycle, count) <= 4 * Math.max(cycle, count) ? lcm(cycle, count) / count : Math.ceil(cycle / count);
+  return { count, calls };
+}
+
+/** The most words of a recording that are measured, unless one cycle takes more. On a small machine, they must fit its RAM. */
+const RECORDED_WORDS = 1024;
+
+/** Whole cycles from the end of a recording in counts, which no table was trained on; none if it is too short. */
+function recordedWorkload(
+  plan: StreamPlan,
+  target: Target,
+  recording: readonly number[],
+): Pick<Workload, 'main' | 'samples'> | undefined {
+  const { count, calls } = callsFor(plan, target);
+  const { width } = plan.input.signal;
+  const cycle = count * calls * width;
+  const words =
+    cycle * Math.max(1, Math.floor(Math.min(RECORDED_WORDS, recording.length, (target.ram ?? 0) / 8) / cycle));
+  if (words > recording.length) return undefined;
+  return {
+    main: rigProgram('measure-recording', plan.name, target, { count, words: tableRows(recording.slice(-words)) }),
+    samples: words / width,
+  };
+}
+
+/** On uniform noise over the middle half of the input range. */
+export function streamWorkload(plan: StreamPlan, target: Target): Workload {
+  const { name } = plan;
+  const { min, max } = plan.input.signal;
+  const { count, calls } = callsFor(plan, target);
   const noiseBits = Math.max(1, floorLog2(max - min + 1) - 1);
   const lowest = literal(Math.ceil((min + max) / 2) - 2 ** (noiseBits - 1));
   const main = rigProgram('measure-stream', name, target, {
@@ -84,14 +113,15 @@ function deepestStack(shop: Workshop, object: string, source: string): number | 
 /** The image of a workload, and the instructions it runs between its marks. */
 export async function runWorkload(
   shop: Workshop,
-  { main }: Workload,
+  { main }: Pick<Workload, 'main'>,
   library: string,
 ): Promise<{ image: string; addresses?: number[] }> {
   const image = await shop.link('measure.elf', [await shop.compile(shop.write('measure.c', main)), library]);
   return { image, addresses: await traceBetweenMarks(shop.target, image) };
 }
 
-export async function measure(plan: Plan, target: Target): Promise<Footprint> {
+/** `recording` is input in counts. It matters only to a design that makes packets. */
+export async function measure(plan: Plan, target: Target, recording?: readonly number[]): Promise<Footprint> {
   if (missingTools(target).length > 0 || !hasProgram(target.toolchain.size)) {
     return { target: target.name, flash: null, ram: null, stack: null, instructions: null };
   }
@@ -108,9 +138,16 @@ export async function measure(plan: Plan, target: Target): Promise<Footprint> {
       shop.sizes(objects[objects.length - 1]),
     ]);
     const source = [...files].filter(([path]) => /^[^/]*\.[ch]$/.test(path)).map(([, text]) => text);
-    const traced = target.toolchain.trace && (await runWorkload(shop, workload, objects[0]).catch(unlessTooLarge));
-    const instructions = traced?.addresses ? traced.addresses.length / workload.samples : null;
-    return { target: target.name, flash, ram, stack: deepestStack(shop, objects[0], source.join('\n')), instructions };
+    const countOn = async (work: Pick<Workload, 'main' | 'samples'>): Promise<number | null> => {
+      const traced = target.toolchain.trace && (await runWorkload(shop, work, objects[0]).catch(unlessTooLarge));
+      return traced?.addresses ? traced.addresses.length / work.samples : null;
+    };
+    const recorded =
+      recording && plan.kind === 'stream' && packetFormatOf(plan) && recordedWorkload(plan, target, recording);
+    const [onNoise, onRecording] = [await countOn(workload), recorded ? await countOn(recorded) : null];
+    const counts =
+      onRecording === null ? { instructions: onNoise } : { instructions: onRecording, instructionsOnNoise: onNoise };
+    return { target: target.name, flash, ram, stack: deepestStack(shop, objects[0], source.join('\n')), ...counts };
   });
 }
 

@@ -2,42 +2,14 @@
 // costs on the node.
 
 import { codingAudit } from '../../generator/audit/coding.ts';
-import { emit } from '../../generator/emit/emit.ts';
 import { load, verify } from '../../generator/index.ts';
-import { tableRows } from '../../generator/kernels/c-text.ts';
 import { findTarget } from '../../generator/spec/targets.ts';
-import { measure, runWorkload } from '../../generator/verify/footprint.ts';
-import { Workshop } from '../../generator/verify/workshop.ts';
+import { measure } from '../../generator/verify/footprint.ts';
 import { LOSSLESS_RECORDS } from '../support/coders.ts';
 import { hasShared, needsShared, root } from '../support/shared.ts';
 import { goal, printTable } from './table.ts';
 
 const INSTRUCTION_GOAL = { ecg: 150 };
-
-/** The instructions per sample that the encoder takes for `counts`, in calls of 64. */
-async function instructionsOn(plan, counts, core) {
-  const [target, { name }] = [findTarget(core), plan];
-  const main = `#include "board.h"
-#include "${name}.h"
-static const ${name}_input in[] = {\n${tableRows(counts)}\n};
-static ${name}_state state;
-static ${name}_output out[${name.toUpperCase()}_MAX_OUTPUTS(64)];
-void measure_mark(void);
-__attribute__((noinline)) void measure_mark(void) { __asm__ volatile("" ::: "memory"); }
-int main(void)
-{
-    ${name}_init(&state);
-    measure_mark();
-    for (size_t at = 0; at < ${counts.length}; at += 64) ${name}_process(&state, in + at, 64, out);
-    measure_mark();
-    board_stop(BOARD_FINISHED);
-    return 0;
-}`;
-  return Workshop.open(target, emit(plan, target), plan.optimize, async (shop) => {
-    const { addresses } = await runWorkload(shop, { main }, await shop.compile(`design/${name}.c`));
-    return addresses.length / counts.length;
-  });
-}
 
 async function lossless() {
   if (!hasShared) return console.log(`Lossless coding${needsShared}`);
@@ -48,13 +20,8 @@ async function lossless() {
     const { values } = project.samples();
     const { coding } = await codingAudit(plan, values, true);
     const [order, predictors] = plan.stages[0].figures.map((figure) => figure.value);
-    const half = values.length >> 1;
-    const instructions = await instructionsOn(
-      plan,
-      values.slice(half, half + (predictors > 1 ? 512 : 2048)),
-      'cortex-m0',
-    );
-    const footprint = await measure(plan, findTarget('cortex-m0'));
+    const footprint = await measure(plan, findTarget('cortex-m0'), values);
+    const { instructions } = footprint;
     const { results } = await verify(project, { target: 'all' });
     const others = results.filter(({ status }) => status !== 'passed');
     const exact = `${results.length - others.length} of ${results.length}${others.map(({ target, status }) => `; ${target}: ${status}`).join('')}`;
@@ -65,7 +32,7 @@ async function lossless() {
       coding.bitsPerSample.toFixed(2),
       flac,
       instructions.toFixed(0),
-      footprint.instructions.toFixed(0),
+      footprint.instructionsOnNoise.toFixed(0),
       footprint.flash,
       footprint.ram,
       exact,
