@@ -3,7 +3,7 @@ import type { SignalRange, Witness } from '../analysis/results.ts';
 import type { Reporter } from '../errors.ts';
 import type { Chart } from '../kernels/findings.ts';
 import { countsOf } from '../kernels/model.ts';
-import { maxAbs, maxOf, peakOf, times } from '../math/numbers.ts';
+import { dot, maxAbs, maxOf, peakOf, times } from '../math/numbers.ts';
 import { analyse, witnessesOf } from '../plan/analyse.ts';
 import { inputsPerPacket } from '../plan/packets.ts';
 import { type Plan, resultSignal } from '../plan/plan.ts';
@@ -28,6 +28,12 @@ function noiseLength(plan: Plan, witnesses: readonly Witness[]): number {
     4 * (plan.kind === 'stream' ? inputsPerPacket(plan) : 1),
     Math.ceil(Math.min(MAX_NOISE_WORDS, Math.max(NOISE_WORDS, 16 * memory)) / plan.input.signal.width),
   );
+}
+
+/** The prediction is for the steady state, so this leaves out the start, where the noise's mean arrives as a step. */
+function settledRms({ errors }: Observation): number {
+  const settled = errors.slice(errors.length >> 3);
+  return Math.sqrt(dot(settled, settled) / Math.max(1, settled.length));
 }
 
 /** The lowest and the highest error in each stretch of the output, so that no spike is lost. */
@@ -100,7 +106,7 @@ export async function gatherEvidence(
       observedMax: observed.max,
       observedRms: observed.rms,
       observedBias: observed.mean,
-      noiseRms: onNoise.rms,
+      noiseRms: settledRms(onNoise),
       worstFound: maxOf(all.map(({ max }) => max)),
       residue,
     },

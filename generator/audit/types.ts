@@ -26,7 +26,7 @@ export interface AuditedError extends ErrorBudget {
   observedMax: number;
   observedRms: number;
   observedBias: number;
-  /** The RMS error on that noise, to set beside `predictedRms`. */
+  /** The RMS error on that noise once the start has died away, to set beside `predictedRms`. */
   noiseRms: number;
   /** The largest error on any input tried, the witnesses included. */
   worstFound: number;
