@@ -1,6 +1,6 @@
 /** A network's model on simulated radios: what is sent on a good one, and what becomes of the results on a lossy one. */
 import { countsOf } from '../kernels/model.ts';
-import { frameLength, roundBits } from '../kernels/rounds/block-model.ts';
+import { roundBits } from '../kernels/rounds/block-model.ts';
 import type { Conditions } from '../kernels/rounds/model.ts';
 import { sharesOf } from '../kernels/rounds/radio.ts';
 import { maxAbs, sum } from '../math/numbers.ts';
@@ -75,13 +75,12 @@ export async function radioSimulation(plan: NetworkPlan, recording: readonly num
     traffic() {
       const shares = sharesOf(block, plan.design.budget?.cost ?? 'broadcast');
       let [bits, frames, escaped] = [0, 0, 0];
-      model.runNetwork(counts, (frame, sender, round) => {
-        const node = block.nodes[sender];
-        const escapes = frame.length > frameLength(block, roundBits(block, node, round));
-        bits += shares[sender] * roundBits(block, node, round, escapes ? block.escape : 0);
-        escaped += Number(escapes);
+      const meter: Conditions['meter'] = (payload, sender, round) => {
+        bits += shares[sender] * payload;
+        escaped += Number(payload > roundBits(block, block.nodes[sender], round));
         frames++;
-      });
+      };
+      model.createNetwork({ meter }).process(counts);
       return {
         payloadBits: bits / Math.max(1, Math.ceil(snapshots / block.snapshots)),
         escapes: escaped / Math.max(1, frames),

@@ -38,9 +38,12 @@ export function sparseRow(matrix: SparseMatrix, i: number): SparseRow {
   };
 }
 
-export function multiply(matrix: SparseMatrix, x: ArrayLike<number>): Float64Array {
+export function multiply(
+  matrix: SparseMatrix,
+  x: ArrayLike<number>,
+  y: Float64Array = new Float64Array(matrix.size),
+): Float64Array {
   const { size, diagonal, starts, columns, values } = matrix;
-  const y = new Float64Array(size);
   for (let i = 0; i < size; i++) {
     let total = diagonal[i] * x[i];
     for (let at = starts[i]; at < starts[i + 1]; at++) total += values[at] * x[columns[at]];

@@ -1,6 +1,13 @@
 /** The plan of a distributed design. */
 import * as z from 'zod';
-import { budgetSchema, idealSchema, programSchema, roundsBlockSchema } from '../kernels/rounds/program.ts';
+import { channelCount, periodOf } from '../kernels/rounds/linear.ts';
+import {
+  budgetSchema,
+  idealSchema,
+  programSchema,
+  type RoundProgram,
+  roundsBlockSchema,
+} from '../kernels/rounds/program.ts';
 import { type Graph, LAPLACIANS } from '../math/graph.ts';
 import { commonSchema } from './head.ts';
 
@@ -23,18 +30,33 @@ const lossSchema = z.union([rate, z.array(z.tuple([index, index, rate]))]);
 
 export type Loss = z.output<typeof lossSchema>;
 
-export const networkPlanSchema = commonSchema.extend({
-  kind: z.literal('network'),
-  graph: graphSchema,
-  /** For the audit's simulation. */
-  loss: lossSchema.optional(),
-  design: z.strictObject({
-    summary: z.string(),
-    ideal: idealSchema,
-    program: programSchema,
-    channels: z.array(z.string()).optional(),
-    additive: z.boolean().optional(),
-    budget: budgetSchema.optional(),
-  }),
-  block: roundsBlockSchema,
-});
+export const networkPlanSchema = commonSchema
+  .extend({
+    kind: z.literal('network'),
+    graph: graphSchema,
+    /** For the audit's simulation. */
+    loss: lossSchema.optional(),
+    design: z.strictObject({
+      summary: z.string(),
+      ideal: idealSchema,
+      program: programSchema,
+      channels: z.array(z.string()).optional(),
+      additive: z.boolean().optional(),
+      budget: budgetSchema.optional(),
+    }),
+    block: roundsBlockSchema,
+  })
+  .refine(({ graph, loss, design, block }) => {
+    const size = graph.ids.length;
+    const { program, ideal, channels } = design;
+    const count = channelCount(program);
+    const fits = (each: RoundProgram): boolean =>
+      channelCount(each) === count && block.snapshots % periodOf(each) === 0 && (each.factors?.length ?? size) === size;
+    return (
+      [block.nodes.length, block.input.width].every((length) => length === size) &&
+      [block.bank?.gains[0].length ?? 1, channels?.length ?? count].every((length) => length === count) &&
+      fits(program) &&
+      ('responses' in ideal ? ideal.responses.length === count : fits(ideal.program ?? program)) &&
+      (typeof loss !== 'object' || loss.every(([from, to]) => from < size && to < size))
+    );
+  }, 'its graph, its design and its integers do not fit together');

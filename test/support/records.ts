@@ -17,25 +17,38 @@ export function recordSpec(record) {
   return parse(readFileSync(shared(`bench/${record}.yaml`), 'utf8'));
 }
 
+const made = new Map();
+
+function once(key, make) {
+  const text = JSON.stringify(key);
+  if (!made.has(text)) made.set(text, make());
+  return made.get(text);
+}
+
 /** The record's benchmark design at another budget, with further options for its stage. */
 export function recordDesign(record, bits, options = {}) {
   const spec = recordSpec(record);
   const stage = { ...spec.stages[0], budget: { bits, cost: 'unicast' }, ...options };
-  return load({ ...spec, stages: [stage] }, { folder: shared('bench') });
+  return once([record, stage], () => load({ ...spec, stages: [stage] }, { folder: shared('bench') }));
 }
 
-/** MSE against the exact filter over every row, in dB relative to 1 °C². */
-export async function recordMse(record, bits, options) {
+const readingsOf = (record, project) => once(record, () => project.samples().values);
+
+/** MSE against the exact filter, in dB relative to 1 °C², over every row or every so many. */
+export async function recordMse(record, bits, options = {}, stride = 1) {
   const project = await recordDesign(record, bits, options);
-  return 20 * Math.log10((await observe(project.plan, project.samples().values)).rms);
+  const { width } = project.plan.input.signal;
+  const rows = readingsOf(record, project).filter((_, at) => Math.floor(at / width) % stride === 0);
+  return 20 * Math.log10((await observe(project.plan, rows)).rms);
 }
 
 export const CORRECTIONS = { schedule: 'corrections', calibrate: { share: 0.5 } };
 
 /** The errors and the payload, escapes included, on the half of a record that `CORRECTIONS` does not calibrate on. */
 export async function secondHalf(record, bits, options = {}) {
-  const { plan, samples } = await recordDesign(record, bits, options);
-  const unseen = samples().values.slice(samples().values.length / 2);
+  const project = await recordDesign(record, bits, options);
+  const [{ plan }, readings] = [project, readingsOf(record, project)];
+  const unseen = readings.slice(readings.length / 2);
   const { rms, max } = await observe(plan, unseen);
   const payloadBits = plan.block.escape > 0 ? (await radioSimulation(plan, unseen)).traffic().payloadBits : bits;
   return { mse: 20 * Math.log10(rms), max, bound: plan.errorBound, payloadBits, rounds: plan.block.updates.length - 1 };

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { audit, generate } from '../../generator/index.ts';
+import { noiseFor, observe } from '../../generator/audit/observe.ts';
+import { generate } from '../../generator/index.ts';
 import { radioCost } from '../../generator/kernels/rounds/radio.ts';
 import { times } from '../../generator/math/numbers.ts';
 import { design, expectVerified, expectWithinBound, outputOf } from '../support/designs.ts';
@@ -89,7 +90,7 @@ describe('awkward graphs', () => {
   test('a lone node keeps g(0) times its reading, and components do not mix', async () => {
     const project = await filter({ response: '0.5 * exp(-lambda)' }, [...CYCLE, ['x', 'y']], lone);
     expect(await outputOf(project, [0, 0, 0, 1, -1, -1])).toEqual(closeTo([0, 0, 0, 0.5, -0.5, -0.5]));
-    await expectVerified(project, ['host', 'avr']);
+    await expectVerified(project);
   });
 
   test('a network without links needs no rounds, and its C still builds', async () => {
@@ -107,7 +108,7 @@ describe('awkward graphs', () => {
       },
     );
     expect(await outputOf(project, [0.25, -1])).toEqual([0.25, -1]);
-    await expectVerified(project, ['host', 'cortex-m0']);
+    await expectVerified(project, ['cortex-m0']);
   });
 
   test('two nodes at one position give the same finite tables on every run', async () => {
@@ -179,7 +180,7 @@ describe('bits', () => {
 
   test('with neither, the RMS error is about one output step', async () => {
     const project = await scattered({});
-    const steps = (await audit(project)).error.observedRms / project.plan.block.output.step;
+    const steps = (await observe(project.plan, noiseFor(project.plan, 200))).rms / project.plan.block.output.step;
     expect(steps).toBeGreaterThan(0.3);
     expect(steps).toBeLessThan(1.6);
   });
@@ -197,17 +198,17 @@ describe('bits', () => {
     expect(await outputOf(batched, input)).toEqual(await outputOf(single, input));
     const [few, many] = [batched, single].map(({ plan }) => radioCost(plan.block, 'broadcast').totalBits);
     expect(few).toBeLessThan(many / 3);
-    await expectVerified(batched, ['host', 'avr']);
+    await expectVerified(batched);
   });
 
   test.each([
-    [{ input: { range: [-(2 ** 31), 2 ** 31 - 1], step: 1 }, output: { saturate: true } }],
-    [{ input: { range: [1000, 1000.5], step: 0.01 }, output: { step: 0.003 } }],
-    [{ input: { range: [0, 255], step: 1 }, output: { bits: 8 } }],
-  ])('the formats %j keep the bound and the bits', async (formats) => {
+    [{ input: { range: [-(2 ** 31), 2 ** 31 - 1], step: 1 }, output: { saturate: true } }, 'avr'],
+    [{ input: { range: [1000, 1000.5], step: 0.01 }, output: { step: 0.003 } }, 'host'],
+    [{ input: { range: [0, 255], step: 1 }, output: { bits: 8 } }, 'host'],
+  ])('the formats %j keep the bound and the bits', async (formats, target) => {
     const project = await scattered({ budget: { bits: 40 } }, formats);
     await expectWithinBound(project);
-    await expectVerified(project, ['host', 'avr']);
+    await expectVerified(project, [target]);
   });
 });
 

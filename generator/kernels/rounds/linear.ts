@@ -62,39 +62,52 @@ export function simulator(
   const { shift, updates, sends, kept, result, bank, factors, scale } = network;
   const at = sourcesOf(network);
   const zeros = (): Float64Array => new Float64Array(shift.size);
-  const none = zeros();
-  let registers: Float64Array[] = network.registers.map(() => none);
+  const sources = times(at.count, zeros);
+  const next = network.registers.map(zeros);
+  /** By update: the registers that change, each with its terms. */
+  const changes = updates.map((update) =>
+    update
+      .map((gains, to) => ({ to, terms: gains.flatMap((gain, from) => (gain === 0 ? [] : [{ gain, from }])) }))
+      .filter(({ to, terms }) => terms.length !== 1 || terms[0].from !== to || terms[0].gain !== 1),
+  );
+
+  const exchange = (round: number): void => {
+    for (let word = 0; word < sends.length; word++) {
+      onMessage?.(round * sends.length + word, sources[sends[word]]);
+      sources[at.sent + word].set(sources[sends[word]]);
+      multiply(shift, sources[sends[word]], sources[at.sums + word]);
+    }
+    factors?.forEach((factor, n) => {
+      sources[at.weighted][n] = factor * (sources[at.sums][n] + sources[at.sent][n]);
+    });
+  };
 
   const advance = (t: number): void => {
-    const sent = sends.map((register) => (t === 0 ? none : registers[register]));
-    if (t > 0) for (const [word, values] of sent.entries()) onMessage?.((t - 1) * sends.length + word, values);
-    const sums = sent.map((values) => (t === 0 ? none : multiply(shift, values)));
-    const sources = [...registers, ...sums, ...sent];
-    sources[at.weighted] = factors ? sums[0].map((sum, n) => factors[n] * (sum + sent[0][n])) : none;
-    registers = updates[t].map((gains) => {
-      const used = [...gains.keys()].filter((from) => gains[from] !== 0 && sources[from] !== none);
-      if (used.length === 1 && gains[used[0]] === 1) return sources[used[0]];
-      const total = zeros();
-      for (const from of used) addScaled(total, gains[from], sources[from]);
-      return total;
-    });
+    if (t > 0) exchange(t - 1);
+    for (const { to, terms } of changes[t]) {
+      const total = next[to].fill(0);
+      for (const { gain, from } of terms) {
+        const source = sources[from];
+        for (let n = 0; n < total.length; n++) total[n] += gain * source[n];
+      }
+    }
+    for (const { to } of changes[t]) [sources[to], next[to]] = [next[to], sources[to]];
   };
 
   return (batch) => {
     const outputs = batch.map(() => times(channelCount(network), zeros));
     batch.forEach((readings, slot) => {
-      registers = registers.map((values, register) =>
-        register === 0 ? readings : kept.includes(register) ? values : none,
-      );
+      for (const [source, values] of sources.entries()) if (!kept.includes(source)) values.fill(0);
+      sources[0].set(readings);
       for (let t = 0; t < updates.length; t++) {
         advance(t);
         bank?.gains[t].forEach((taps, channel) => {
           for (const [tap, gain] of taps.entries()) {
-            addScaled(outputs[mod(slot + bank.firstLag + tap, batch.length)][channel], scale * gain, registers[result]);
+            addScaled(outputs[mod(slot + bank.firstLag + tap, batch.length)][channel], scale * gain, sources[result]);
           }
         });
       }
-      if (!bank) addScaled(outputs[slot][0], scale, registers[result]);
+      if (!bank) addScaled(outputs[slot][0], scale, sources[result]);
     });
     return outputs.map((channels) => reported(network.reports, channels));
   };

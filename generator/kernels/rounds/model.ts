@@ -117,6 +117,11 @@ export class NetworkNode {
     return { values: this.values, doubt: this.doubt };
   }
 
+  /** The payload per snapshot of this round's frame. */
+  payloadBits(): number {
+    return roundBits(this.block, this.table, this.round, this.escapes() ? this.block.escape : 0);
+  }
+
   accept(link: number, { values, doubt }: Messages): void {
     this.heard[link] = 1;
     this.nextDoubt = Math.max(this.nextDoubt, doubt);
@@ -195,6 +200,8 @@ export type FrameListener = (frame: Uint8Array, sender: number, round: number) =
 /** What happens to a simulated network. Nodes are given by index, and `snapshot` counts batches. */
 export interface Conditions {
   listener?: FrameListener;
+  /** Sees the payload per snapshot of each frame, at a fraction of a listener's cost. */
+  meter?(bits: number, sender: number, round: number): void;
   /** Whether a frame reaches a neighbour; by default all do. */
   delivers?(sender: number, receiver: number, round: number): boolean;
   /** Whether a node is running. One that is not sends nothing, and comes back from reset. */
@@ -253,9 +260,10 @@ export class Network {
   /** Frames are packed and checked only if somebody listens; the results are the same. */
   private exchange(round: number): void {
     const { block, nodes } = this;
-    const { listener, delivers } = this.conditions;
+    const { listener, meter, delivers } = this.conditions;
     for (const node of nodes) {
       if (!node || roundBits(block, block.nodes[node.index], round) === 0) continue;
+      meter?.(node.payloadBits(), node.index, round);
       const sent = listener ? node.frame() : node.messages();
       if (sent instanceof Uint8Array) listener?.(sent, node.index, round);
       for (const neighbour of block.nodes[node.index].neighbours) {

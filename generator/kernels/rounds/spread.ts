@@ -134,8 +134,8 @@ function pooledObjective({ needs, exponent, gains, floors }: Survey, { weights, 
     for (let pass = floors.some(Boolean) ? 12 : 1; pass > 0; pass--) {
       total = 0;
       for (let m = 0; m < errors.length; m++) {
-        errors[m] = (need[m] + dot(gain[m], errors)) / (1 << widths[m]) ** exponent;
-        total += weight[m] * errors[m] ** (power / exponent);
+        errors[m] = (need[m] + dot(gain[m], errors)) / (1 << widths[m]) / (exponent === 2 ? 1 << widths[m] : 1);
+        total += weight[m] * (power === exponent ? errors[m] : errors[m] ** (power / exponent));
       }
     }
     return total;
