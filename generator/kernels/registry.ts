@@ -1,20 +1,49 @@
 /** Every stream kernel, by the name that designs and blocks carry. */
 
-import { kernels as banks } from './families/banks.ts';
-import { kernels as coders } from './families/coders.ts';
-import { kernels as fir } from './families/fir.ts';
-import { kernels as iir } from './families/iir.ts';
-import { kernels as transforms } from './families/transforms.ts';
-import { kernels as wavelets } from './families/wavelets.ts';
+import { allpassAnalysis } from './allpass/analysis.ts';
+import { allpassSynthesis } from './allpass/synthesis.ts';
+import { bank } from './bank/kernel.ts';
+import { cic } from './cic/kernel.ts';
+import { collect, describe } from './descriptions/kernel.ts';
+import { fft } from './fft/kernel.ts';
+import { fir } from './fir/kernel.ts';
+import { iir } from './iir/kernel.ts';
 import type { Kernel } from './kernel.ts';
+import { lifting } from './lifting/kernel.ts';
+import { matrix } from './matrix/kernel.ts';
+import { nlms } from './nlms/kernel.ts';
+import { pack, unpack } from './packet/kernel.ts';
+import { polyphase } from './polyphase/kernel.ts';
+import { dequantize, quantize } from './quantize/kernel.ts';
+import { shape, unshape } from './shaping/kernel.ts';
+import { sigmaDelta, sigmaDeltaDecoder } from './sigma-delta/kernel.ts';
+import { threshold } from './threshold/kernel.ts';
+import { trellis } from './trellis/kernel.ts';
 
 export const KERNELS: Readonly<Record<string, Kernel>> = {
-  ...fir,
-  ...iir,
-  ...coders,
-  ...transforms,
-  ...wavelets,
-  ...banks,
+  fir,
+  cic,
+  iir,
+  pack,
+  unpack,
+  quantize,
+  dequantize,
+  shape,
+  unshape,
+  'sigma-delta': sigmaDelta,
+  'sigma-delta-decoder': sigmaDeltaDecoder,
+  trellis,
+  matrix,
+  lifting,
+  threshold,
+  bank,
+  fft,
+  'allpass-analysis': allpassAnalysis,
+  'allpass-synthesis': allpassSynthesis,
+  polyphase,
+  nlms,
+  describe,
+  collect,
 };
 
 export function kernelOf({ kernel }: { kernel: string }): Kernel {

@@ -56,5 +56,3 @@ export type StreamMethod<Options = unknown> = MethodOf<'stream', Options, Stream
 export type NetworkMethod<Options = unknown> = MethodOf<'network', Options, NetworkDesign>;
 
 export type Method = StreamMethod | NetworkMethod;
-
-export type MethodTable = Readonly<Record<string, () => Promise<{ method: Method }>>>;

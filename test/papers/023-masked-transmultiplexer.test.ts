@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { gainAt } from '../../generator/math/fir-response.ts';
 import { LeastDistance } from '../../generator/math/least-distance.ts';
 import { times } from '../../generator/math/numbers.ts';
-import { arrange } from '../../generator/methods/wavelets/mux-masks.ts';
+import { arrange } from '../../generator/methods/fir-banks/mux-masks.ts';
 import { expectVerified } from '../support/designs.ts';
 import { channelErrors, muxDesign } from '../support/mux.ts';
 

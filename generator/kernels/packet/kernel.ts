@@ -44,10 +44,7 @@ export const pack: Kernel<PacketDesign, PacketBlock> = {
   rate: ({ output }) => ({ up: 1, down: output.packet?.samples ?? 1, burst: output.packet?.bytes }),
   c: packC,
   findings: (_, { output }) => ({
-    figures: [
-      { label: 'Samples per packet', value: output.packet?.samples ?? 0 },
-      { label: 'Largest packet, proven', value: output.packet?.bytes ?? 0, unit: 'bytes' },
-    ],
+    figures: [{ label: 'Samples per packet', value: output.packet?.samples ?? 0 }],
   }),
 };
 

@@ -8,14 +8,14 @@ import { InputError } from '../errors.ts';
 import { commentText, tableRows } from '../kernels/c-text.ts';
 import { splitPackets } from '../kernels/packet/frame-model.ts';
 import type { Signal } from '../kernels/signal.ts';
+import { writeFiles } from '../output/write.ts';
 import { packetFormatOf } from '../plan/packets.ts';
 import { type NetworkPlan, type Plan, portsOf, type StreamPlan, sidesOf } from '../plan/plan.ts';
 import type { Project } from '../plan/project.ts';
-import { loadModel, processAll, sideProcessor } from '../verify/model.ts';
-import { batchesOf } from '../verify/network-batches.ts';
-import type { Vector } from '../verify/vectors.ts';
-import { type VerifyOptions, vectorsFor } from '../verify/verify.ts';
-import { writeFiles } from './write.ts';
+import { loadModel, processAll, sideProcessor } from './model.ts';
+import { batchesOf } from './network-batches.ts';
+import type { Vector } from './vectors.ts';
+import { type VerifyOptions, vectorsFor } from './verify.ts';
 
 export interface ExportOptions extends Pick<VerifyOptions, 'samples' | 'seed' | 'reporter'> {
   /** The folder to write to. Without it, nothing is written. */
