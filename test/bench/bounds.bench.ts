@@ -25,7 +25,10 @@ export default async function bench(chosen) {
       results.push(result);
     }
     const broken = results.filter(({ exceeded }) => exceeded.length > 0).length;
-    const met = broken === 0 && (tight === results.length || !['fir', 'iir'].includes(family));
+    const met =
+      broken === 0 &&
+      results.every(({ faithful }) => faithful) &&
+      (tight === results.length || !['fir', 'iir'].includes(family));
     const of = (key) => results.map((result) => result[key]);
     rows.push([
       family,

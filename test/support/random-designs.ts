@@ -94,7 +94,9 @@ async function flowMatchesModel(plan, input) {
     input.map((counts) => counts * plan.input.signal.step),
     (node, _, value) => node === outputs[0] && emulated.push(Math.round(value / step) + 0),
   );
-  return emulated.join() === (await resultProcessor(plan)).process(input).join();
+  // A block that raises the rate gives all its outputs at once, where the flow spreads them over later ticks.
+  const outputsOfModel = (await resultProcessor(plan)).process(input);
+  return emulated.length > 0 && emulated.every((counts, n) => counts === outputsOfModel[n]);
 }
 
 /** `exceeded` names every bound that an input broke. The other figures say how tight the bounds are. */

@@ -1,0 +1,24 @@
+// What a stored plan does, as a record that later releases must reproduce.
+import { createHash } from 'node:crypto';
+import { times } from '../../generator/math/numbers.ts';
+import { seededRandom } from '../../generator/math/random.ts';
+import { inputsPerPacket } from '../../generator/plan/packets.ts';
+import { planHash } from '../../generator/plan/plan.ts';
+import { loadModel, processAll, resultProcessor } from '../../generator/verify/model.ts';
+
+const digest = (values) => createHash('sha256').update(values.join()).digest('hex');
+
+/** The plan's hash, and digests of all that it sends and gives for a seeded input. */
+export async function behaviourOf(plan) {
+  const { min, max, width } = plan.input.signal;
+  const random = seededRandom(1);
+  const samples =
+    plan.kind === 'network' ? 4 * plan.block.snapshots : Math.max(Math.ceil(1024 / width), 2 * inputsPerPacket(plan));
+  const input = times(samples * width, () => random.integer(min, max));
+  const model = await loadModel(plan);
+  const sent = [];
+  if (plan.kind === 'network') model.runNetwork(input, (frame) => sent.push(...frame));
+  else sent.push(...processAll(model.createModel(), input));
+  const result = processAll(await resultProcessor(plan), input);
+  return { planHash: planHash(plan), values: result.length, sent: digest(sent), result: digest(result) };
+}
