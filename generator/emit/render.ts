@@ -9,10 +9,19 @@ export function renderHtml(name: string, data: object): string {
 
 const compiled = new Map<string, Handlebars.TemplateDelegate>();
 
+/** A partial is named like any other template, by its path. */
+function templateOf(name: string): Handlebars.TemplateDelegate {
+  const known = compiled.get(name);
+  if (known) return known;
+  const source = readAsset('templates', `${name}.hbs`);
+  for (const [, partial] of source.matchAll(/\{\{> ([\w./-]+)/g))
+    Handlebars.registerPartial(partial, templateOf(partial));
+  const template = Handlebars.compile(source, { noEscape: true, strict: true });
+  compiled.set(name, template);
+  return template;
+}
+
 /** Renders `templates/NAME.hbs`. Users' text must already be safe for the language of the template. */
 export function render(name: string, data: object): string {
-  const template =
-    compiled.get(name) ?? Handlebars.compile(readAsset('templates', `${name}.hbs`), { noEscape: true, strict: true });
-  compiled.set(name, template);
-  return template(data);
+  return templateOf(name)(data);
 }
