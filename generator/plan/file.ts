@@ -3,10 +3,15 @@ import { InputError } from '../errors.ts';
 import { check, type Problem, pathText } from '../spec/problems.ts';
 import { inconsistencyOf } from './consistency.ts';
 import { prettyJson } from './json.ts';
-import { PLAN_FORMAT, PLAN_VERSION, type Plan, planSchema } from './plan.ts';
+import { hashOf, PLAN_FORMAT, PLAN_VERSION, type Plan, planSchema } from './plan.ts';
+
+/** Covers all but the two keys that only choose the form of the C. */
+function checksumOf(plan: object): string {
+  return hashOf({ ...plan, target: undefined, optimize: undefined, checksum: undefined }).slice(0, 16);
+}
 
 export function planText(plan: Plan): string {
-  return `${prettyJson(plan)}\n`;
+  return `${prettyJson({ ...plan, checksum: checksumOf(plan) })}\n`;
 }
 
 /** Whether a file that starts with these bytes is meant as a plan, even if it is damaged. */
@@ -34,9 +39,17 @@ export function checkPlan(value: unknown, file: string): Plan {
   throw damaged(file, problems);
 }
 
-/** A plan from outside may have been edited, so its parts must also fit together. */
+/**
+ * A plan from outside may have been edited, so its parts must also fit together. Damage that leaves a plausible plan
+ * shows only in the checksum; a plan without one is taken as edited on purpose.
+ */
 export function checkSavedPlan(value: unknown, file: string): Plan {
-  const plan = checkPlan(value, file);
+  const { checksum, ...content } = (value ?? {}) as { checksum?: unknown };
+  const plan = checkPlan(content, file);
+  if (checksum !== undefined && checksum !== checksumOf(content)) {
+    const message = 'the plan has changed since it was written; restore it, or remove this key if the edit is meant';
+    throw damaged(file, [{ path: ['checksum'], message }]);
+  }
   const problem = inconsistencyOf(plan);
   if (problem) throw damaged(file, [problem]);
   return plan;
@@ -47,7 +60,10 @@ export function parsePlan(text: string, file: string): Plan {
   try {
     value = JSON.parse(text);
   } catch (error) {
-    throw new InputError(`${file}: the plan is damaged: ${(error as Error).message}`);
+    const reason = (error as Error).message
+      .replace(/\s+/g, ' ')
+      .replace(/at position (\d+).*/, (_, at) => `on line ${text.slice(0, Number(at)).split('\n').length}`);
+    throw new InputError(`${file}: the plan is damaged: ${reason}`);
   }
   return checkSavedPlan(value, file);
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { refusalOf } from '../../generator/cli/terminal.ts';
-import { load, PLAN_VERSION } from '../../generator/index.ts';
+import { generate, load, PLAN_VERSION, projectOf } from '../../generator/index.ts';
 import { planText } from '../../generator/plan/file.ts';
 import { crashesOf, editsOf } from '../support/damage.ts';
 import { design, scratch } from '../support/designs.ts';
@@ -28,6 +28,21 @@ test('a plan that is cut short, or of a later version, is refused by name', asyn
   await expect(open(planText(stream).slice(0, 300), 'copy.txt')).rejects.toThrow(/copy.txt: the plan is damaged/);
   const later = planText({ format: stream.format, version: PLAN_VERSION + 1 });
   await expect(open(later)).rejects.toThrow(/unit.plan.json: plan format version \d+ needs a later motegen/);
+});
+
+test('any change to a plan file is refused, until its checksum is removed', async () => {
+  const changed = JSON.parse(planText(stream));
+  changed.steps[0].block.taps[1]++;
+  await expect(open(changed)).rejects.toThrow(/unit.plan.json: the plan is damaged\n {2}checksum: /);
+  expect((await open({ ...changed, checksum: undefined })).plan.steps).toEqual(changed.steps);
+  expect((await open({ ...JSON.parse(planText(stream)), target: 'avr' })).plan.target).toBe('avr');
+});
+
+test('the C never states a bound that the tables of a saved plan do not prove', async () => {
+  const shortened = await open(edited(stream, (plan) => plan.steps[0].block.taps.pop()));
+  await expect(generate(shortened)).rejects.toThrow(/unit.plan.json: the plan is damaged\n {2}errorBound: is /);
+  const { files } = await generate(projectOf({ ...stream, errorBound: 0.7 * stream.errorBound }));
+  expect(files.get('unit.h')).toBe((await generate(projectOf(stream))).files.get('unit.h'));
 });
 
 test('a plan that an editor saved as UTF-16 is the same plan', async () => {
