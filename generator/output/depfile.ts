@@ -21,8 +21,17 @@ function prerequisite(path: string): string {
 
 const target = (path: string): string => prerequisite(path).replaceAll('%', '\\%');
 
-/** Each input also gets an empty rule, so that deleting one makes the build regenerate, not stop. */
-export function depfileText(outputs: readonly string[], inputs: readonly string[]): string {
+/**
+ * Each input also gets an empty rule, so that deleting one makes the build regenerate, not stop. A run changes its
+ * manifest first and the depfile last, so the rule between the two sees any run that was killed, whatever started it.
+ */
+export function depfileText(
+  outputs: readonly string[],
+  inputs: readonly string[],
+  stamp?: { depfile: string; manifest: string },
+): string {
   const rule = `${outputs.map(target).join(' ')}:${inputs.map((input) => ` \\\n  ${prerequisite(input)}`).join('')}\n`;
-  return [rule, ...inputs.map((input) => `${target(input)}:\n`)].join('\n');
+  const finished = stamp ? [`${target(stamp.depfile)}: ${prerequisite(stamp.manifest)}\n`] : [];
+  const empty = [...inputs, ...(stamp ? [stamp.manifest] : [])].map((input) => `${target(input)}:\n`);
+  return [rule, ...finished, ...empty].join('\n');
 }

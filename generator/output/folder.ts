@@ -3,13 +3,13 @@
  * its leftovers can be told from the user's files and from those of other designs in the same folder.
  */
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, realpathSync, rmdirSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync, rmdirSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import * as z from 'zod';
 import type { Files } from '../emit/common.ts';
 import { InputError, type Reporter } from '../errors.ts';
 import { fileError } from '../spec/text.ts';
-import { contentsOf, removeAbandonedDrafts, staleFiles, writeFiles } from './write.ts';
+import { contentsOf, removeAbandonedDrafts, replace, staleFiles, writeFiles } from './write.ts';
 
 const manifestSchema = z.object({
   /** The spec, relative to the folder. By this a design is known again after it has been renamed. */
@@ -34,7 +34,7 @@ export interface Changes {
   removed: string[];
 }
 
-const manifestName = (design: string): string => `.${design}.motegen`;
+export const manifestName = (design: string): string => `.${design}.motegen`;
 
 /** Line ends are left out, as a checkout may convert them. */
 function digest(contents: string | Buffer): string {
@@ -118,8 +118,11 @@ export class FolderUpdate implements Changes {
     const both = { ...this.earlier };
     for (const [path, digests] of Object.entries(manifest.files))
       both[path] = [...new Set([...(both[path] ?? []), ...digests])];
-    writeFiles(folder, new Map([[file, manifestText({ ...manifest, files: both })], ...output.files]));
-    for (const path of [...this.removed, ...this.own.keys()]) if (path !== file) this.remove(path);
+    // It is the first to change, even if only in its timestamp, so that Make sees any run that did not finish.
+    const contents = new Map([[file, manifestText({ ...manifest, files: both })], ...output.files]);
+    const gone = [...this.removed, ...this.own.keys()].filter((path) => path !== file);
+    if (this.changed.length + gone.length > 0) replace(folder, [file, ...this.changed], contents, gone);
+    for (const path of gone) this.removeEmptyFolders(path);
     writeFiles(folder, new Map([[file, manifestText(manifest)]]));
     removeAbandonedDrafts(folder);
     for (const path of this.edited)
@@ -141,13 +144,7 @@ export class FolderUpdate implements Changes {
       throw new InputError(`${file}: was not written by motegen; move it, or choose another folder with --out`);
   }
 
-  /** Removes a file, and the folders that this leaves empty. */
-  private remove(path: string): void {
-    try {
-      rmSync(join(this.folder, path), { force: true });
-    } catch (error) {
-      throw fileError(join(this.folder, path), error);
-    }
+  private removeEmptyFolders(path: string): void {
     try {
       for (let parent = dirname(path); parent !== '.'; parent = dirname(parent)) rmdirSync(join(this.folder, parent));
     } catch {}

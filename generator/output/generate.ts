@@ -5,11 +5,13 @@ import type { Files } from '../emit/common.ts';
 import { emit } from '../emit/emit.ts';
 import { forNode, nodeIndex } from '../emit/node.ts';
 import { InputError, type Reporter, silent } from '../errors.ts';
+import { brief } from '../math/numbers.ts';
 import { analyse, assertSound } from '../plan/analyse.ts';
+import type { Plan } from '../plan/plan.ts';
 import type { Project } from '../plan/project.ts';
 import { findTarget, type Target } from '../spec/targets.ts';
 import { depfileText } from './depfile.ts';
-import { type Changes, FolderUpdate } from './folder.ts';
+import { type Changes, FolderUpdate, manifestName } from './folder.ts';
 import { type Layout, layOut } from './layouts.ts';
 import { uninterrupted, writeWhole } from './write.ts';
 
@@ -44,7 +46,20 @@ function dependenciesOf({ dependencies, source }: Project, target: Target): stri
   return [...new Set([...dependencies, ...further.flatMap((file) => (file && existsSync(file) ? [file] : []))])];
 }
 
-async function filesOf({ plan }: Project, target: Target, options: GenerateOptions): Promise<Files> {
+/** The plan with a bound that holds, since the C states it. A saved plan's is proven again. */
+async function provenPlan({ plan, saved, dependencies: [file = plan.name] }: Project): Promise<Plan> {
+  const analysis = saved ? await analyse(plan) : undefined;
+  assertSound(plan, analysis);
+  const [stated, proven] = [plan.errorBound, analysis?.error.bound];
+  if (stated === null || proven === undefined || (proven !== null && proven <= stated * (1 + 1e-9))) return plan;
+  // A later release may prove a little less than the one that wrote the plan.
+  if (proven === null || proven <= 2 * stated) return { ...plan, errorBound: proven };
+  throw new InputError(
+    `${file}: the plan is damaged\n  errorBound: is ${brief(stated)}, but its tables prove only ${brief(proven)}`,
+  );
+}
+
+async function filesOf(plan: Plan, target: Target, options: GenerateOptions): Promise<Files> {
   const node = options.node === undefined ? undefined : nodeIndex(plan, options.node);
   const all = emit(plan, target);
   const design = plan.kind === 'network' && node !== undefined ? forNode(all, plan, target, node) : all;
@@ -52,27 +67,29 @@ async function filesOf({ plan }: Project, target: Target, options: GenerateOptio
   return layOut(options.layout ?? 'flat', new Map([...design, ...agent]), plan, target);
 }
 
-function ruleFor(depfile: string, paths: string[], dependencies: string[]): string {
+function ruleFor(depfile: string, manifest: string, paths: string[], dependencies: string[]): string {
   if (depfile === '') throw new InputError('--depfile must name a file');
-  if ([...dependencies, ...paths].some((path) => resolve(path) === resolve(depfile)))
+  if ([...dependencies, ...paths, manifest].some((path) => resolve(path) === resolve(depfile)))
     throw new InputError(`--depfile: ${depfile} is one of the design's own files`);
   // A saved plan may be regenerated in place, and must not depend on itself.
-  return depfileText([...paths.filter((path) => !dependencies.includes(resolve(path))), depfile], dependencies);
+  const outputs = paths.filter((path) => !dependencies.includes(resolve(path)));
+  return depfileText([...outputs, depfile], dependencies, { depfile, manifest });
 }
 
 /** Throws a CheckError, and writes nothing, if the design can overflow or misses `require.max-error`. */
 export async function generate(project: Project, options: GenerateOptions = {}): Promise<Generated> {
-  const { plan, saved } = project;
+  const { plan } = project;
   const { out, depfile, check, reporter = silent } = options;
   const target = findTarget(options.target ?? plan.target);
-  assertSound(plan, saved ? await analyse(plan) : undefined);
-  const files = await filesOf(project, target, options);
+  const files = await filesOf(await provenPlan(project), target, options);
   const dependencies = dependenciesOf(project, target);
   if (out === undefined) return { files, dependencies, changed: [], removed: [] };
   if (out === '') throw new InputError('--out must name a folder');
 
-  const paths = [...files.keys()].map((path) => `${out.replace(/\/+$/, '')}/${path}`);
-  const rule = depfile === undefined ? '' : ruleFor(depfile, paths, dependencies);
+  const [manifest, ...paths] = [manifestName(plan.name), ...files.keys()].map(
+    (path) => `${out.replace(/\/+$/, '')}/${path}`,
+  );
+  const rule = depfile === undefined ? '' : ruleFor(depfile, manifest, paths, dependencies);
   const update = new FolderUpdate(out, { name: plan.name, spec: project.source?.file, files });
   if (!check) {
     await uninterrupted(() => {

@@ -1,5 +1,15 @@
 /** Puts files on disk, so that a run that fails or is stopped leaves the earlier ones as they were. */
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  linkSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { InputError } from '../errors.ts';
 import { fileError } from '../spec/text.ts';
@@ -7,6 +17,9 @@ import { fileError } from '../spec/text.ts';
 export type Contents = ReadonlyMap<string, string | Uint8Array>;
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** Up to this many drafts are put on the disk first, which a rename would otherwise start. More would take seconds. */
+const FLUSHED_FILES = 100;
 
 export function contentsOf(file: string): Buffer | undefined {
   try {
@@ -64,32 +77,54 @@ export async function uninterrupted<T>(work: () => T): Promise<T> {
   }
 }
 
-/** Drafts all of `paths` first, and only then renames them, in order. If one fails, those before it are put back. */
-function replace(folder: string, paths: readonly string[], files: Contents): void {
-  const drafts: string[] = [];
-  const replaced: [string, Buffer | undefined][] = [];
-  let current = folder;
+/** A second name for a file, or a copy where the file system has no links. */
+function keepAs(file: string, name: string): void {
+  rmSync(name, { force: true });
   try {
-    const earlier = paths.map((path, index) => {
+    linkSync(file, name);
+  } catch {
+    copyFileSync(file, name);
+  }
+}
+
+/**
+ * Writes `paths` and removes `gone`. All else is done before or after, so that the folder is between two designs only
+ * for one rename per file. The earlier files are kept until then: a rename that frees no blocks is quicker, and if one
+ * fails, those before it are put back with their timestamps.
+ */
+export function replace(folder: string, paths: readonly string[], files: Contents, gone: readonly string[] = []): void {
+  const drafts: string[] = [];
+  const nextDraft = (): string => drafts[drafts.push(join(folder, draftName(drafts.length))) - 1];
+  const moves: { file: string; from: string; to: string; earlier?: string }[] = [];
+  let [current, done] = [folder, 0];
+  try {
+    for (const path of paths) {
       current = join(folder, path);
       mkdirSync(dirname(current), { recursive: true });
-      if (statSync(current, { throwIfNoEntry: false })?.isDirectory()) throw new InputError('is a folder, not a file');
-      drafts.push(join(folder, draftName(index)));
-      writeFileSync(drafts[index], files.get(path) ?? '');
-      return contentsOf(current);
-    });
-    paths.forEach((path, index) => {
-      current = join(folder, path);
-      renameSync(drafts[index], current);
-      replaced.push([current, earlier[index]]);
-    });
+      const found = statSync(current, { throwIfNoEntry: false });
+      if (found?.isDirectory()) throw new InputError('is a folder, not a file');
+      const [draft, earlier] = [nextDraft(), found && nextDraft()];
+      rmSync(draft, { force: true });
+      writeFileSync(draft, files.get(path) ?? '', { flush: found !== undefined && paths.length <= FLUSHED_FILES });
+      if (earlier) keepAs(current, earlier);
+      moves.push({ file: current, from: draft, to: current, earlier });
+    }
+    for (const file of gone.map((path) => join(folder, path))) {
+      const earlier = nextDraft();
+      moves.push({ file, from: file, to: earlier, earlier });
+    }
+    for (; done < moves.length; done++) {
+      current = moves[done].file;
+      renameSync(moves[done].from, moves[done].to);
+    }
   } catch (error) {
-    for (const draft of drafts) rmSync(draft, { force: true });
-    for (const [file, contents] of replaced.reverse()) {
-      if (contents) writeFileSync(file, contents);
+    for (const { file, earlier } of moves.slice(0, done).reverse()) {
+      if (earlier) renameSync(earlier, file);
       else rmSync(file, { force: true });
     }
     throw fileError(current, error);
+  } finally {
+    for (const draft of drafts) rmSync(draft, { force: true });
   }
 }
 

@@ -99,7 +99,6 @@ test.each([
   ['short of disk space', 'writeFileSync', "throw new Error('no space')", 'old'],
   ['refused a rename', 'renameSync', "throw new Error('busy')", 'old'],
   ['terminated while it renames', 'renameSync', "process.kill(process.pid, 'SIGTERM')", 'new'],
-  ['killed while it renames', 'renameSync', "process.kill(process.pid, 'SIGKILL')", 'either'],
 ])('a run that is %s leaves whole output, and the next cleans up', async (_, operation, action, left) => {
   const cwd = scratch();
   const texts = () =>
@@ -109,13 +108,34 @@ test.each([
   const fresh = (await regenerate(cwd, fir('a', [0.5, 0.3]))).files;
   const old = (await regenerate(cwd, fir('a'))).files;
   writeFileSync(join(cwd, 'spec.json'), JSON.stringify(fir('a', [0.5, 0.3])));
+  const before = snapshot(join(cwd, 'gen'));
   const env = interruption(operation, 3, action);
   expect((await motegen(['generate', 'spec.json', '--out', 'gen'], { cwd, env })).failed).toBe(true);
-  if (left === 'either') for (const [path, text] of texts()) expect([old.get(path), fresh.get(path)]).toContain(text);
-  else expect(texts()).toEqual(left === 'old' ? old : fresh);
+  expect(texts()).toEqual(left === 'old' ? old : fresh);
+  if (left === 'old') expect(snapshot(join(cwd, 'gen'))).toMatchObject(before);
 
   const { files } = await regenerate(cwd, fir('b'));
   expect(namesIn(cwd)).toEqual(['.b.motegen', ...files.keys()].sort());
+});
+
+test.each([3, 7])('Make and --check see a run that was killed at rename %i, and the next mends it', async (count) => {
+  const cwd = scratch({ 'other.json': fir('a', [0.5, 0.3]) });
+  const options = { agent: true, depfile: join(cwd, 'gen/a.d') };
+  await regenerate(cwd, fir('a'), options);
+  const texts = () => Object.entries(snapshot(join(cwd, 'gen'))).map(([path, { text }]) => [path, text]);
+  const before = texts();
+  const make = async () => (await execa('make', ['-sf', 'Makefile', '-f', 'gen/a.d', options.depfile], { cwd })).stdout;
+  writeFileSync(join(cwd, 'Makefile'), `${options.depfile}:\n\t@echo again\n`);
+  expect(await make()).toBe('');
+
+  // No file that the build's own spec reads has changed.
+  const env = interruption('renameSync', count, "process.kill(process.pid, 'SIGKILL')");
+  expect((await motegen(['generate', 'other.json', '--out', 'gen'], { cwd, env })).signal).toBe('SIGKILL');
+  expect(await make()).toBe('again');
+  expect((await regenerate(cwd, fir('a'), { ...options, check: true })).changed).not.toEqual([]);
+  await regenerate(cwd, fir('a'), options);
+  expect(texts()).toEqual(before);
+  expect(await make()).toBe('');
 });
 
 test('a folder in the way of one file leaves all others as they were', async () => {
