@@ -12,6 +12,8 @@ import type { PendingStep } from './lower-stream.ts';
 import { PLAN_FORMAT, PLAN_VERSION, type PlanHead, type PlanInput } from './plan.ts';
 
 export interface Stage {
+  /** Its place in the spec's list. */
+  index: number;
   type: string;
   method: Method;
   options: unknown;

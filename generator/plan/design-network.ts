@@ -3,7 +3,6 @@ import { OptionError, under } from '../errors.ts';
 import { periodOf } from '../kernels/rounds/linear.ts';
 import type { NetworkDesign } from '../kernels/rounds/program.ts';
 import type { Graph } from '../math/graph.ts';
-import { networkSchema } from '../spec/schema.ts';
 import { contextAfter, type DesignTask } from './context.ts';
 import { lowerNetwork } from './lower-network.ts';
 import type { Loss } from './network-plan.ts';
@@ -23,7 +22,7 @@ function batchOf(design: NetworkDesign, wanted: number): number {
 function lossOf({ spec, sources, reporter }: DesignTask, graph: Graph): Loss | undefined {
   const loss = spec.network?.loss;
   if (typeof loss !== 'object') return loss;
-  const measured = sources.graph(networkSchema.parse({ edges: loss.delivery, directed: true }), true);
+  const measured = sources.deliveries(loss.delivery);
   const key = (ids: readonly string[], from: number, to: number): string => JSON.stringify([ids[from], ids[to]]);
   const deliveries = new Map(measured.edges.map(([from, to, weight]) => [key(measured.ids, from, to), weight]));
   const impossible = measured.edges.find(([, , weight]) => weight > 1);

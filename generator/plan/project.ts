@@ -1,13 +1,13 @@
 /** Opens a spec or a saved plan. Every command starts here. */
 import { dirname, resolve } from 'node:path';
-import { InputError, OptionError, type Reporter, silent } from '../errors.ts';
+import { InputError, type Reporter, silent } from '../errors.ts';
 import { METHODS } from '../methods/registry.ts';
 import { quoted } from '../spec/cells.ts';
 import { parseSpecText, type SpecDocument, specFromValue } from '../spec/document.ts';
 import { LIMITS } from '../spec/limits.ts';
 import { check, type Problem, suggest } from '../spec/problems.ts';
 import { readSamples, type Samples } from '../spec/samples.ts';
-import { type Spec, specSchema } from '../spec/schema.ts';
+import { specSchema } from '../spec/schema.ts';
 import { Sources } from '../spec/sources.ts';
 import { findTarget, locateTarget } from '../spec/targets.ts';
 import { textOf, withFile } from '../spec/text.ts';
@@ -15,6 +15,7 @@ import { type DesignTask, layoutOf, type Stage } from './context.ts';
 import { designPlan } from './design.ts';
 import { checkPlan, checkSavedPlan, looksLikePlan, parsePlan } from './file.ts';
 import type { Plan } from './plan.ts';
+import { refuseSpec } from './refusal.ts';
 
 export interface Project {
   plan: Plan;
@@ -49,33 +50,35 @@ async function checkStages(value: unknown, problems: Problem[]): Promise<Stage[]
       continue;
     }
     const { method } = await METHODS[type]();
-    stages.push({ type, method, options: check(method.options, given, ['stages', index], problems) });
+    stages.push({ index, type, method, options: check(method.options, given, ['stages', index], problems) });
   }
   return stages;
 }
 
-async function checkSpec(document: SpecDocument, folder: string): Promise<{ spec: Spec; stages: Stage[] }> {
+async function checkSpec(document: SpecDocument, folder: string, reporter: Reporter): Promise<DesignTask> {
+  const sources = new Sources(folder, reporter);
   const problems: Problem[] = [];
+  const inTarget: InputError[] = [];
   const spec = check(specSchema, document.value, [], problems);
   const stages = await checkStages(document.value, problems);
   const { target } = (document.value ?? {}) as { target?: unknown };
   try {
     if (typeof target === 'string') findTarget(locateTarget(target, folder));
   } catch (error) {
-    if (!(error instanceof OptionError)) throw error;
-    problems.push(error);
+    if (!(error instanceof InputError)) throw error;
+    inTarget.push(error);
   }
-  if (!spec || problems.length > 0) throw document.refuse(problems);
+  const faults = [...problems, ...inTarget];
+  if (!spec || faults.length > 0) throw await refuseSpec(document, { stages, sources, reporter }, faults);
   const respelled = document.respell({ ...spec, stages: stages.map((stage) => stage.options) });
   return respelled
-    ? checkSpec(document, folder)
-    : { spec: { ...spec, target: locateTarget(spec.target, folder) }, stages };
+    ? checkSpec(document, folder, reporter)
+    : { spec: { ...spec, target: locateTarget(spec.target, folder) }, stages, sources, reporter };
 }
 
 async function designProject(document: SpecDocument, folder: string, reporter: Reporter): Promise<Project> {
-  const { spec, stages } = await checkSpec(document, folder);
-  const sources = new Sources(folder, reporter);
-  const task: DesignTask = { spec, stages, sources, reporter };
+  const task = await checkSpec(document, folder, reporter);
+  const { spec, sources } = task;
   try {
     const plan = checkPlan(JSON.parse(JSON.stringify(await designPlan(task))), spec.name);
     const { samples } = spec.input;
@@ -87,7 +90,7 @@ async function designProject(document: SpecDocument, folder: string, reporter: R
       source: { spec: document.value, folder },
     };
   } catch (error) {
-    throw error instanceof OptionError ? document.refuse([error]) : error;
+    throw error instanceof InputError ? await refuseSpec(document, task, [error]) : error;
   }
 }
 

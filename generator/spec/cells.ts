@@ -16,7 +16,8 @@ export function numberIn(cell: string): number {
   if (cell.length > 400) return NaN;
   const text = cell
     .replace(/[\uff0b-\uff19]/g, (wide) => wide.normalize('NFKC'))
-    .replace(/[\u2212\u2013]/g, '-')
+    .replace(/[\u2212\u2010-\u2014]/g, '-')
+    .replace(/\p{Cf}/gu, '')
     .replace(/(?<=[\d.])[dD](?=[-+]\d+$)/, 'e');
   if (PLAIN.test(text) || WITH_COMMA.test(text)) return Number(text.replace(',', '.'));
   const grouped = GROUPED.exec(text);
@@ -33,7 +34,7 @@ export function isGap(cell: string): boolean {
 
 /** Whether a cell is meant as a number or a time, even if it is not a good one. */
 export function startsAsNumber(cell: string): boolean {
-  return /^[-+\u2212\u2013\uff0d]?[.,]?[\d\uff10-\uff19]/.test(cell);
+  return /^\p{Cf}*[-+\u2212\u2010-\u2014\uff0d]?[.,]?[\d\uff10-\uff19]/u.test(cell);
 }
 
 /** Whether a cell can only be a heading or an id. */
@@ -46,9 +47,14 @@ export class Numerals {
   private readonly marks = new Set<string>();
   private readonly semicolons: boolean;
 
-  constructor(sample: readonly string[], separator: string) {
-    for (const cell of sample) if (isNumber(cell)) this.learn(cell);
+  /** `sample` is the first cells of each column. */
+  constructor(sample: readonly (readonly string[])[], separator: string) {
+    for (const cell of sample.flat()) if (isNumber(cell)) this.learn(cell);
     this.semicolons = separator === ';';
+    // 999 and 1.001 in one column are neighbours where the point groups thousands.
+    const groups = (cells: readonly string[]): boolean =>
+      [/^-?\d{3}$/, /^-?[1-9]\.\d{3}$/].every((form) => cells.some((cell) => form.test(cell)));
+    if (this.semicolons && !this.marks.has('.') && sample.some(groups)) this.marks.add(',');
   }
 
   /** The number in a cell, or what is wrong with it. */

@@ -84,6 +84,12 @@ class Chooser {
     const time = this.table.width > width ? this.time(named ?? []) : [];
     this.checkOneSource([...time, ...(named ?? [])]);
     if (named) return { time, values: named };
+    // A lone t may as well be a temperature.
+    const clock = time.length === 0 ? columnOf(this.table.header, TIME_HEADINGS.slice(0, -3)) : -1;
+    if (clock >= 0) {
+      const fix = 'if it holds values, name it in input.column';
+      this.refuse(`${this.table.nameOf(clock)} is the time, which leaves too few columns of values; ${fix}`);
+    }
     let values = this.numeric(time);
     if (values.length === width + 1 && time.length === 0 && this.isClock(values[0])) {
       this.reporter.warn(`${this.table.file}: ${this.table.nameOf(values[0])} rises evenly and is taken as the time`);
@@ -91,6 +97,7 @@ class Chooser {
     }
     // With too few numeric columns, reading the others shows what is wrong with them.
     if (values.length < width) values = this.all.filter((other) => !time.includes(other));
+    for (const column of values) this.checkOneUnit(column + 1);
     if (values.length === width) return { time, values };
     if (values.length < width)
       this.refuse(`the design takes ${width} columns of values, but there are ${values.length}`);
@@ -186,6 +193,13 @@ class Chooser {
     this.reporter.warn(
       `${this.table.file}: ${this.table.nameOf(id)} names ${listed(names)}, but all rows are taken as one stream`,
     );
+  }
+
+  /** A meter that changes its range writes 900 mV and then 1.1 V. */
+  private checkOneUnit(column: number): void {
+    const units = [...new Set(this.cells(column))];
+    const scaled = units.find((unit) => /^[nuµμmkM]\p{L}{1,3}$/u.test(unit) && units.includes(unit.slice(1)));
+    if (scaled) this.refuse(`${this.table.nameOf(column)} has both ${listed([scaled, scaled.slice(1)])}; use one unit`);
   }
 
   /** Whether an unnamed column rises in even steps. */

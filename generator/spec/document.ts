@@ -116,8 +116,14 @@ function inspect(document: Document, text: string, faults: Fault[]): [KeyPath, s
   return spellings;
 }
 
-/** Parses YAML, and so JSON too. `file` is the name that messages use. */
-export function parseSpecText(raw: string, file: string): SpecDocument {
+/** Parses YAML, and so JSON too. `file` is the name that messages use, and `otherwise` refuses text without keys. */
+export function parseSpecText(
+  given: string,
+  file: string,
+  otherwise = 'this is no spec: a spec has the keys name, input and stages',
+): SpecDocument {
+  // Editors allow lines of comment in JSON.
+  const raw = /\.json$/i.test(file) ? given.replace(/^([ \t]*)\/\//gm, '$1# ') : given;
   // Text copied from a web page has no-break spaces where YAML needs plain ones.
   const text = raw.replace(/(?:^|[:,-])[ \u00a0]+/gm, (spaces) => spaces.replaceAll('\u00a0', ' '));
   const lineCounter = new LineCounter();
@@ -136,6 +142,8 @@ export function parseSpecText(raw: string, file: string): SpecDocument {
   const spellings = document ? inspect(document, text, faults) : [];
   const tab = faults.length > 0 ? text.search(/^ *\t/m) : -1;
   if (tab >= 0) faults.unshift({ offset: tab, message: 'YAML is indented with spaces, not tabs' });
+  const fence = faults.length > 0 ? text.search(/^```/m) : -1;
+  if (fence >= 0) throw errorOf([{ offset: fence, message: 'remove the ``` lines, which belong to Markdown' }]);
   if (!document || faults.length > 0) throw errorOf(faults);
   let value: unknown;
   try {
@@ -144,7 +152,7 @@ export function parseSpecText(raw: string, file: string): SpecDocument {
     throw errorOf([{ offset: 0, message: (error as Error).message }]);
   }
   if (value === null || typeof value !== 'object' || Array.isArray(value)) {
-    throw errorOf([{ offset: 0, message: 'this is no spec: a spec has the keys name, input and stages' }]);
+    throw errorOf([{ offset: 0, message: otherwise }]);
   }
   return {
     value,

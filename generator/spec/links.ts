@@ -2,6 +2,7 @@
 import { InputError, type Reporter } from '../errors.ts';
 import { times } from '../math/numbers.ts';
 import { columnOf, counted, headingKey, isNumber, isWord, listed, numberIn, quoted } from './cells.ts';
+import { matcher } from './columns.ts';
 import { LIMITS } from './limits.ts';
 import { idAt } from './nodes.ts';
 import { readNumberRows } from './numbers.ts';
@@ -31,12 +32,35 @@ const ENDS = [
   ['origin', 'destination'],
   ['start', 'end'],
   ['tx', 'rx'],
+  ['parent', 'child'],
+  ['von', 'nach'],
 ];
 const headings = (words: string[]): string[] =>
   words.flatMap((word) => ['', 'id', 'node', 'nodeid'].map((end) => word + end));
 const SOURCE = [...headings(ENDS.map(([source]) => source)), 'node1', 'nodea', 'id1', 'endnodes1'];
 const TARGET = [...headings([...ENDS.map(([, target]) => target), 'dest']), 'node2', 'nodeb', 'id2', 'endnodes2'];
 const WEIGHT = ['weight', 'weights', 'w', 'edgeweight', 'linkweight', 'strength', 'value'];
+
+const DELIVERY = [
+  'delivery',
+  'deliveryrate',
+  'deliveryratio',
+  'rate',
+  'probability',
+  'prob',
+  'p',
+  'prr',
+  'pdr',
+  'chance',
+];
+
+export interface LinkForm {
+  matrix: boolean;
+  /** The spec's `network.weight`. */
+  weight?: string;
+  /** The weights are delivery rates, which cannot be left out. */
+  rates?: boolean;
+}
 
 function endsOf(cells: string[]): number[] | undefined {
   const ends = [columnOf(cells, SOURCE), columnOf(cells, TARGET)];
@@ -78,17 +102,25 @@ function weightColumn(table: Table, ends: number[], name: string | undefined): n
   return -1;
 }
 
-function readList(table: Table, weight: string | undefined, reporter: Reporter): Links {
+function rateColumn(table: Table, ends: number[]): number {
+  const column =
+    table.header.length === 0 && table.width === 3 ? 2 : columnOf(table.header, [...DELIVERY, ...WEIGHT], ends);
+  return column >= 0 ? column : table.refuse(table.line, 'no column of delivery rates; write source,target,delivery');
+}
+
+function readList(table: Table, { weight, rates }: LinkForm, reporter: Reporter): Links {
   const { file, header, line } = table;
   if (table.sample.length === 0 && header.length === 0) table.refuse(line, 'the file is empty');
   if (table.sample.length === 0) reporter.warn(`${file}: the file lists no links`);
   const named = [SOURCE, TARGET].filter((keys) => columnOf(header, keys) >= 0).length;
   if (table.width < 2 || named === 1) table.refuse(line, 'a link needs two ends, in columns such as source and target');
+  if (table.sample[0]?.cells[2]?.startsWith('{'))
+    table.refuse(line, "these are NetworkX's attributes; save with write_weighted_edgelist, or with data=False");
   const ends = endsOf(header) ?? [0, 1];
   if (header.length > 0 && !endsOf(header)) {
     reporter.warn(`${file}:${line}: no columns are called source and target, so the first two are taken`);
   }
-  const weights = weightColumn(table, ends, weight);
+  const weights = rates ? rateColumn(table, ends) : weightColumn(table, ends, weight);
   const links: Link[] = [];
   for (const row of table.rows()) {
     if (row.doubtful && weights >= 0 && !isNumber(row.cells[weights] ?? '')) continue;
@@ -104,6 +136,14 @@ function readList(table: Table, weight: string | undefined, reporter: Reporter):
       `${listed([first.source, first.target])} are not nodes like the rest; a header reads source,target`,
     );
   }
+  const apart = (link: Link): boolean =>
+    [link.source, link.target].every((id) => id !== first.source && id !== first.target);
+  if (header.length === 0 && weights < 0 && rest.length > 0 && !isNumbered(first) && rest.every(apart)) {
+    const fix = 'if they are headings, write source,target';
+    reporter.warn(
+      `${file}:${first.line}: ${listed([first.source, first.target])} are taken as two linked nodes; ${fix}`,
+    );
+  }
   return { links };
 }
 
@@ -117,12 +157,16 @@ function readMatrix(table: Table): Links {
   const heading = { line: table.line, cells: header, emptyBefore: 0 };
   let ids = times(size, (i) => (header.length > 0 ? idAt(table, heading, i + skipped) : String(i + 1)));
   const entries: Link[] = [];
-  const seen = new Set<string>();
+  const seen = new Set<number>();
+  const spelled = new Map<string, string>();
   const rows = table.rows();
+  const columnFor = matcher(ids);
   const readRow = (row: Row, source: string): void => {
-    if (seen.has(source) || !ids.includes(source))
-      table.refuse(row.line, `row ${quoted(source)} has no column of its own`);
-    seen.add(source);
+    // Where the headings are in another letter case, the rows' spelling is kept.
+    const own = side ? columnFor(source) : seen.size;
+    if (own < 0 || seen.has(own)) table.refuse(row.line, `row ${quoted(source)} has no column of its own`);
+    seen.add(own);
+    spelled.set(ids[own], source);
     ids.forEach((target, i) => {
       const weight = table.number(row, i + skipped);
       if (weight !== 0) add(entries, { source, target, weight, line: row.line }, file);
@@ -137,7 +181,9 @@ function readMatrix(table: Table): Links {
     else readRow(row, side ? idAt(table, row, 0) : ids[seen.size]);
   }
   if (seen.size < size) table.refuse(table.line, `a matrix of ${size} columns needs ${size} rows, not ${seen.size}`);
-  return { links: entries, matrix: { ids, labelled } };
+  const respell = (id: string): string => spelled.get(id) ?? id;
+  for (const entry of entries) entry.target = respell(entry.target);
+  return { links: entries, matrix: { ids: ids.map(respell), labelled } };
 }
 
 function readPrintedMatrix(file: string, reporter: Reporter): Links {
@@ -167,13 +213,13 @@ function looksLikeMatrix(table: Table): boolean {
   );
 }
 
-export function readLinks(file: string, form: { matrix: boolean; weight?: string }, reporter: Reporter): Links {
+export function readLinks(file: string, form: LinkForm, reporter: Reporter): Links {
   const isHeader = (cells: string[]): boolean =>
     endsOf(cells) !== undefined || isMatrixHeader(cells) || columnOf(cells, ['weight']) >= 0;
   return withFile(file, LIMITS.networkBytes, (source) => {
     const printed = /^\s*(?:\w+ =\s|(?:(?:np\.)?array\()?[[{]\s*[[{\d])/.test(source.peek(200).toString('utf8'));
     if (printed) return readPrintedMatrix(file, reporter);
     const table = new Table(source, { isHeader, several: true, idColumns: 2 }, reporter);
-    return form.matrix || looksLikeMatrix(table) ? readMatrix(table) : readList(table, form.weight, reporter);
+    return form.matrix || looksLikeMatrix(table) ? readMatrix(table) : readList(table, form, reporter);
   });
 }

@@ -115,9 +115,11 @@ export interface GraphRequest {
   reporter: Reporter;
   /** Keep the arcs of a directed network instead of requiring symmetric links. */
   arcs?: boolean;
+  /** The file gives each direction's chance of delivery. */
+  rates?: boolean;
 }
 
-export function readGraph(spec: NetworkSpec, { locate, reporter, arcs: wanted = false }: GraphRequest): Graph {
+export function readGraph(spec: NetworkSpec, { locate, reporter, arcs: wanted = false, rates }: GraphRequest): Graph {
   const { laplacian, symmetrize } = spec;
   if ([spec.edges, spec.adjacency, spec.connect].filter((given) => given !== undefined).length !== 1) {
     throw new OptionError([], 'give one of edges, adjacency and connect');
@@ -130,7 +132,7 @@ export function readGraph(spec: NetworkSpec, { locate, reporter, arcs: wanted = 
     return { ...nodes, edges, laplacian };
   }
   const file = locate(spec.edges ?? spec.adjacency ?? '');
-  const found = readLinks(file, { matrix: spec.adjacency !== undefined, weight: spec.weight }, reporter);
+  const found = readLinks(file, { matrix: spec.adjacency !== undefined, weight: spec.weight, rates }, reporter);
   const isLinked = (id: string): boolean => found.links.some((link) => link.source === id || link.target === id);
   const nodes = nodeFile === undefined ? undefined : readNodes(nodeFile, isLinked, reporter);
   const { ids, arcs } = toArcs(file, found, nodes, reporter);

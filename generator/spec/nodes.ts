@@ -77,6 +77,11 @@ export function readNodes(file: string, isNode: (id: string) => boolean, reporte
     const lines = new Map<string, number>();
     const positions: Point[] = [];
     for (const row of table.rows()) {
+      const isUnit = (column: number): boolean => !/\d/.test(row.cells[column] ?? '0');
+      if (row === table.sample[0] && axes.length > 0 && /^-?$/.test(row.cells[id]) && axes.every(isUnit)) {
+        reporter.warn(`${file}:${row.line}: the line is taken as units and left out`);
+        continue;
+      }
       if (row.doubtful && !allDoubtful && !isNode(row.cells[0])) {
         reporter.warn(
           `${file}:${row.line}: the line is taken as a comment; if ${quoted(row.cells[0])} is an id, quote it`,
@@ -93,6 +98,11 @@ export function readNodes(file: string, isNode: (id: string) => boolean, reporte
       else if (axes.length > 0) positions.push([table.number(row, axes[0]), table.number(row, axes[1])]);
     }
     if (lines.size === 0) table.refuse(table.line, 'the file lists no nodes');
+    const [first, ...rest] = lines.keys();
+    const numbered = (name: string): boolean => /\d/.test(name);
+    const unlike = rest.length > 1 && !numbered(first) && rest.every(numbered);
+    if (table.header.length === 0 && axes.length === 0 && unlike && !isNode(first))
+      reporter.warn(`${file}:${table.line}: ${quoted(first)} is taken as a node; if it is a heading, write id`);
     return { ids: [...lines.keys()], ...(axes.length > 0 && { positions, geographic }) };
   });
 }

@@ -1,9 +1,10 @@
 /** Lists of numbers, such as taps, and matrices: from a table or from a printout. */
 import { InputError, type Reporter, silent } from '../errors.ts';
+import { times } from '../math/numbers.ts';
 import { counted, headingKey, isWord, numberIn } from './cells.ts';
 import { filledWidth } from './dialect.ts';
 import { LIMITS } from './limits.ts';
-import { type NumberRow, readPrintout } from './printout.ts';
+import { DECIMAL_COMMAS, DECIMAL_COMMAS_FIX, type NumberRow, readPrintout } from './printout.ts';
 import { Table } from './table.ts';
 import { readText } from './text.ts';
 
@@ -38,31 +39,45 @@ function readTable(lines: string[], file: string, reporter: Reporter): Numbers {
   // pandas heads its index with nothing, and unnamed columns with their numbers.
   const isHeader = (cells: string[]): boolean => cells[0] === '' && countsUp(cells.slice(1).map(numberIn));
   const table = new Table({ file, lines }, { ragged: true, isHeader }, reporter);
+  const mixed = table.separator === ',' ? lines.findIndex((line) => DECIMAL_COMMAS.test(line)) : -1;
+  if (mixed >= 0) table.refuse(mixed + 1, DECIMAL_COMMAS_FIX);
   const labelled = table.header[0] === '' || (table.width > 1 && table.sample.every(({ cells }) => isWord(cells[0])));
   const skipped = labelled ? 1 : 0;
+  const isRemarks = (column: number): boolean =>
+    table.sample.some(({ cells }) => isWord(cells[column] ?? '')) &&
+    table.sample.every(({ cells }) => !/\d/.test(cells[column] ?? ''));
+  let end = table.header.length;
+  while (end > skipped + 1 && isRemarks(end - 1))
+    reporter.warn(`${file}: ${table.nameOf(--end)} holds no numbers and is left out`);
   const rows: NumberRow[] = [];
   let count = 0;
   for (const row of table.rows()) {
     const width = Math.max(1, filledWidth(row.cells));
+    // Every column that has a heading needs its number.
+    const columns = end < table.header.length || width < end ? end : width;
     count += width;
     if (count > LIMITS.numbers) table.refuse(row.line, `more numbers than the limit of ${LIMITS.numbers}`);
     rows.push({
       line: row.line,
-      values: row.cells.slice(skipped, width).map((_, i) => table.number(row, i + skipped)),
+      values: times(columns - skipped, (i) => table.number(row, i + skipped)),
     });
   }
   const [first, last] = [rows[0], rows.at(-1)];
   const full = rows.slice(0, -1).every(({ values }) => values.length === first.values.length);
   const shortLast = full && last !== undefined && last.values.length < first.values.length;
   const continued = table.separator === ',' && table.sample[0]?.cells.at(-1) === '';
-  return { rows, wrapped: table.header.length === 0 && (shortLast || continued), header: table.header.slice(skipped) };
+  return {
+    rows,
+    wrapped: table.header.length === 0 && (shortLast || continued),
+    header: table.header.slice(skipped, end),
+  };
 }
 
 function read(file: string, reporter: Reporter, list: boolean): Numbers {
   const text = readText(file, LIMITS.numberBytes);
   const lines = (): string[] => {
     const all = text
-      .replace(/(?:#|%(?<![^\s]%)|\/\/)(?!N\/A|[A-Z/0]+[!?])[^\n]*/g, '')
+      .replace(/(?:#|%(?<![^\s]%)(?<!\d %(?=$))|\/\/)(?!N\/A|[A-Z/0]+[!?])[^\n]*/gm, '')
       .split('\n', 2 * LIMITS.numbers + 1);
     if (all.length > 2 * LIMITS.numbers)
       throw new InputError(`${file}: more lines than the limit of ${all.length - 1}`);

@@ -15,6 +15,10 @@ const COMMENTS = /\/\*[\s\S]*?(?:\*\/|$)|(?:\/\/|[#%]|^>>(?![^\n]*\[))[^\n]*/g;
 const OPENING = /(?:^|[=(:])[ \t]*(?:np\.|numpy\.)?(?:array\()?[[{]/m;
 const DISPLAY = /^[ \t]*(?:\w+ =|Columns? \d+.*|[\d.]+e[-+]\d+ +\*)[ \t]*$/m;
 
+/** As in 0,25, 0,5: some commas have a space after them, and those after a lone 0 have not. */
+export const DECIMAL_COMMAS = /(?<![\d.,])0,\d+,? +-?\d+,\d+(?![\d.]|,\d)/;
+export const DECIMAL_COMMAS_FIX = 'these look like decimal commas; write points';
+
 function tokenValue(token: string, file: string, line: number): number {
   const value = numberIn(token.replace(/(?<=[\d.])(?:f|u?l{0,2})$/i, ''));
   if (Number.isFinite(value)) return value;
@@ -112,6 +116,18 @@ export function readPrintout(raw: string, file: string): { rows: NumberRow[]; wr
     return DISPLAY.test(text) ? { rows: readDisplay(text, file), wrapped: false } : undefined;
   }
   const { rows, divided } = readBrackets(text, start, file);
+  const refuseAt = (source: string, form: RegExp, why: string): void => {
+    const at = source.search(form);
+    if (at >= 0) throw new InputError(`${file}:${source.slice(0, at).split('\n').length}: ${why}`);
+  };
+  if (text[start] === '{') {
+    const lines = raw
+      .split('\n')
+      .map((line, at) => (at + 1 >= rows[0]?.line && at < (rows.at(-1)?.line ?? 0) ? line : ''));
+    refuseAt(lines.join('\n'), /^[ \t]*#[ \t]*(?:if|el)/m, 'the array has conditional parts; keep only the one in use');
+    refuseAt(text, /(?<=[{,\s-])0\d+(?=[,\s}])/, 'a leading 0 makes a number octal in C; write it in decimal');
+  }
+  refuseAt(text, DECIMAL_COMMAS, DECIMAL_COMMAS_FIX);
   const declared = /(?:\[\s*\d+\s*\]\s*)+(?:\w+\s*)?=\s*$/.exec(text.slice(Math.max(0, start - 200), start));
   const size = declared?.[0].match(/\d+(?=\s*\])/g)?.reduce((product, length) => product * Number(length), 1);
   const count = rows.reduce((total, row) => total + row.values.length, 0);

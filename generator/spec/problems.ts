@@ -48,6 +48,9 @@ function wording(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.code === 'unrecognized_keys') return Object.keys((issue.inst as z.ZodObject).shape).join(' ');
   if (issue.input === undefined) return 'is missing';
   if (issue.input === null && issue.code === 'invalid_type') return 'is empty';
+  const wanted = issue.code === 'invalid_value' ? typeof issue.values[0] : issue.expected;
+  if (wanted === 'number' && typeof issue.input === 'string' && /^-?\d[\d.]*(e[-+]?\d+)?$/i.test(issue.input))
+    return `must be a number, not ${shown(issue.input)}; remove the quotes`;
   if (issue.code === 'invalid_type') {
     return `must be ${TYPE_NAMES[issue.expected] ?? issue.expected}, not ${shown(issue.input)}`;
   }

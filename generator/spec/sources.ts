@@ -6,7 +6,7 @@ import type { Graph } from '../math/graph.ts';
 import { readGraph } from './network.ts';
 import { readNumberRows, readNumbers } from './numbers.ts';
 import { readSamples, type SampleLayout, type Samples } from './samples.ts';
-import type { NetworkSpec } from './schema.ts';
+import { type NetworkSpec, networkSchema } from './schema.ts';
 
 export class Sources {
   /** Absolute paths, in the order they were first read. */
@@ -49,7 +49,14 @@ export class Sources {
     return this.once([spec, arcs && spec.directed], () => readGraph(spec, request));
   }
 
-  private locate(path: string): string {
+  /** Directed links whose weights are the chances that a frame arrives. */
+  deliveries(path: string): Graph {
+    const request = { locate: (file: string) => this.locate(file), reporter: this.reporter, arcs: true, rates: true };
+    return readGraph(networkSchema.parse({ edges: path, directed: true }), request);
+  }
+
+  /** A path in the spec as one that can be opened. */
+  locate(path: string): string {
     const inFolder = (name: string): string =>
       isAbsolute(name) ? name : join(this.folder, name).replace(/^-$/, './-');
     // A spec written on Windows may have backslashes between its folders.

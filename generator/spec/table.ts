@@ -1,5 +1,6 @@
 /** The one reader of tables. It finds the separator and the header in a file's first lines, then streams the rows. */
 import { InputError, type Reporter } from '../errors.ts';
+import { times } from '../math/numbers.ts';
 import type { ByteReader } from './bytes.ts';
 import { counted, isNumber, isWord, Numerals, quoted } from './cells.ts';
 import {
@@ -38,6 +39,9 @@ export interface TableHints extends Pick<DialectHints, 'several'> {
 
 const HEAD_LINES = 200;
 const HEAD_CHARACTERS = 1 << 20;
+
+/** What is no heading, though no number either: a fraction after a remark or a stray sign, or with O for 0. */
+const SPOILED_VALUE = /^\P{L}{0,20}\d[.,]\d+\)?$|(?:^|\s)-?\d+[.,]\d+$|^-?O[.,]\d+$|^[=<>'(]-?\d+\)?$/u;
 
 type Line = Row & { text: string; comment: boolean };
 
@@ -139,7 +143,9 @@ export class Table {
     this.sample = this.rowsOf(body);
     this.line = header?.line ?? this.sample[0]?.line ?? 1;
     this.numerals = new Numerals(
-      this.sample.flatMap((row) => row.cells.slice(this.width > 1 ? 1 : 0)),
+      times(Math.max(0, ...this.sample.map((row) => row.cells.length)), (column) =>
+        this.sample.flatMap((row) => row.cells[column] ?? []),
+      ).slice(this.width > 1 ? 1 : 0),
       this.separator,
     );
     this.records = (function* () {
@@ -220,8 +226,7 @@ export class Table {
       if (cells.every((cell) => cell === '' || isNumber(cell))) return true;
       if (width > 1 && filledWidth(cells) === 1 && isWord(cells[0])) return false;
       if (this.separator === ' ' && cells.length !== width && cells.some(isWord)) return false;
-      // No heading ends in a fraction: that is a value with a remark.
-      if (columns.some((column) => /(?:^|\s)-?\d+[.,]\d+$/.test(cells[column] ?? ''))) return true;
+      if (columns.some((column) => SPOILED_VALUE.test(cells[column] ?? ''))) return true;
       const words = columns.filter((column) => isWord(cells[column] ?? ''));
       return words.length === 0 || (words[0] > 0 && isNumber(cells[0]) && words.length < columns.length - 1);
     };

@@ -9,6 +9,7 @@ import { assetPath, readAsset } from '../assets.ts';
 import { OptionError } from '../errors.ts';
 import { coreSchema } from '../kernels/core.ts';
 import { parseSpecText } from './document.ts';
+import { LIMITS } from './limits.ts';
 import { check, type Problem, suggest } from './problems.ts';
 import { readText } from './text.ts';
 
@@ -103,7 +104,11 @@ function anchored({ toolchain, folder }: Target): Target['toolchain'] {
 }
 
 function readTargetFile(file: string): Target {
-  const document = parseSpecText(readText(file), file);
+  const document = parseSpecText(
+    readText(file, LIMITS.specBytes),
+    file,
+    'a target file has keys such as extends and toolchain',
+  );
   const problems: Problem[] = [];
   const given = check(targetFileSchema, document.value, [], problems);
   if (!given) throw document.refuse(problems);

@@ -357,3 +357,48 @@ describe.skipIf(!hasShared)(`files as their collectors published them${needsShar
     expect(recordingIn(station, { column: 'n', missing: 'mq' }).warned).toMatch(/\d+ gaps/);
   });
 });
+
+describe('what could pass for something else', () => {
+  test.each(['\u20100.25', '\u20140.25', '\u200b-0.25'])('the first tap %j is no heading', (first) =>
+    expect(readNumbers(fileOf(`${first}\n0.5\n1`))).toEqual([-0.25, 0.5, 1]),
+  );
+
+  test.each([
+    ['O.25\n0.5\n1', /:1: "O.25"/],
+    ["'0.25\n0.5\n1", /:1: "'0.25"/],
+    ['(0.25)\n0.5\n1', /:1: "\(0.25\)"/],
+    ['25 %\n50 %\n25 %', /:1: "%"/],
+    ['0,25, 0,5, 0,25', /:1: these look like decimal commas/],
+    ['h = [0,25 0,5 0,25]', /:1: these look like decimal commas/],
+    ['int h[] = {\n7,\n010 };', /:3: a leading 0 makes a number octal/],
+    ['#ifndef H\nint h[] = {\n1,\n#if 0\n9,\n#endif\n3 };\n#endif', /:4: the array has conditional parts/],
+  ])('the taps %j are refused', (text, message) => expect(() => readNumbers(fileOf(text))).toThrow(message));
+
+  test('a matrix needs a number under every heading but remarks', () => {
+    expect(() => readNumberRows(fileOf('a,b,c\n1,2,\n3,4,'))).toThrow(/:2: column "c" is empty/);
+    expect(
+      listening((reporter) => ({ rows: readNumberRows(fileOf('a,b,note\n1,2,ok\n3,4,'), reporter).flat() })),
+    ).toEqual({
+      rows: [1, 2, 3, 4],
+      warned: expect.stringMatching(/"note" holds no numbers/),
+    });
+  });
+
+  test.each([
+    ['time\n0\n1', /:1: column "time" is the time/],
+    ['900 mV\n1.1 V\n1.2 V', /both "mV", "V"/],
+    ['t;v\n0;999\n1;1.001', /:3: "1.001" .* thousands separator/],
+  ])('the recording %j is refused', (text, message) => expect(() => recording(text)).toThrow(message));
+
+  test('unknown headings that are taken as nodes are pointed out', () => {
+    expect(graph({ edges: 'u,v\na,b\nb,c' }).warned).toMatch(/:1: "u", "v" are taken as two linked nodes/);
+    expect(graph({ nodes: 'Knoten\n1\n2', edges: '1,2' }).warned).toMatch(/:1: "Knoten" is taken as a node/);
+  });
+
+  test('a row of units is no node, and the headings of a matrix may be in capitals', () => {
+    expect(graph({ nodes: 'id,x,y\n,m,m\na,0,0\nb,1,0', adjacency: 'ID,A,B\nb,2,0\na,0,2' })).toMatchObject({
+      ids: ['a', 'b'],
+      edges: [[0, 1, 2]],
+    });
+  });
+});

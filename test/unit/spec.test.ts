@@ -101,3 +101,49 @@ test.each([
   const text = `name: a\ninput: { range: [0, 1] }\nnetwork: { edges: e.csv }\nstages: [${stage}]`;
   await expect(loadText(text, { 'e.csv': 'a,b' })).rejects.toThrow(message);
 });
+
+test('missing and faulty files are reported with the faulty keys', async () => {
+  const text = `name: a
+input: { range: [0, 1], samples: x.csv }
+stages:
+  - { type: fir, taps: absent.txt, decimat: 2 }
+  - { type: iir, sos: sos.csv }
+target: board.yaml`;
+  const files = { 'x.csv': 'x\n1\ntwo', 'sos.csv': '1 2 3\n4 five 6\n7 8 9', 'board.yaml': 'extends: z80' };
+  const { message } = await loadText(text, files).catch((thrown) => thrown);
+  expect(message.split('\n')).toEqual([
+    expect.stringMatching(/spec.yaml:4:18: stages\[0\].taps: .*absent.txt: no such file$/),
+    expect.stringMatching(/spec.yaml:4:36: stages\[0\].decimat: unknown key/),
+    expect.stringMatching(/board.yaml:1:1: extends: unknown target/),
+    expect.stringMatching(/sos.csv:2: "five"/),
+    expect.stringMatching(/x.csv:3: "two"/),
+  ]);
+});
+
+test('so are the faults of several files when every key is right', async () => {
+  const text = `name: a
+input: { range: [0, 1], samples: absent.csv }
+network: { nodes: n.csv, edges: e.csv }
+stages: [{ type: graph-filter, response: heat }]`;
+  const { message } = await loadText(text, { 'n.csv': 'id\na\na', 'e.csv': 'a,b,-1' }).catch((thrown) => thrown);
+  expect(message).toMatch(/^.*:2:25: input.samples: .*no such file\n.*e.csv:1: .*negative\n.*n.csv:3: .*already.*$/);
+});
+
+test('a JSON spec may have lines of comment', async () => {
+  const text =
+    '// mine\n{ "name": "a",\n  // volts\n  "input": { "range": [0, 1] }, "stages": [{ "type": "fir", "taps": [1] }] }';
+  expect((await load(join(scratch({ 'spec.json': text }), 'spec.json'))).plan.input.range).toEqual([0, 1]);
+});
+
+test('a file of delivery rates must have them, under any usual heading', async () => {
+  const text = `name: a
+input: { range: [0, 1] }
+network: { edges: e.csv, loss: { delivery: d.csv } }
+stages: [{ type: graph-filter, response: heat, order: 1, budget: { bits: 8 } }]`;
+  const withRates = (rates) => loadText(text, { 'e.csv': 'a,b', 'd.csv': rates });
+  await expect(withRates('from,to\na,b\nb,a')).rejects.toThrow(/d.csv:1: no column of delivery rates/);
+  expect((await withRates('from,to,RSSI,PRR\na,b,-70,0.75\nb,a,-80,0.5')).plan.loss).toEqual([
+    [0, 1, 0.25],
+    [1, 0, 0.5],
+  ]);
+});
