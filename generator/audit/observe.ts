@@ -21,7 +21,7 @@ export async function observe(plan: Plan, input: readonly number[]): Promise<Obs
   const { step } = resultSignal(plan);
   const counts = input.map((value) => countsOf(value, plan.input.signal));
   const actual = processAll(await resultProcessor(plan), counts);
-  const ideal = (await idealOf(plan)).process(input).slice(0, actual.length);
+  const ideal = (await idealOf(plan, actual)).process(input).slice(0, actual.length);
   const errors = ideal.map((value, at) => actual[at] * step - value);
   const count = Math.max(1, errors.length);
   const rms = Math.sqrt(sum(errors.map((error) => error ** 2)) / count);

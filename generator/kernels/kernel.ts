@@ -112,8 +112,11 @@ export interface Kernel<D extends Design = Design, B extends Block = Block> {
 
   /** Adds the real-valued block to a flow and returns its outputs. A non-linear block adds `opaque` nodes. */
   ideal(design: D, flow: Flow, inputs: NodeId[]): NodeId[];
-  /** The real-valued block in doubles, for a kernel whose `ideal` is opaque. It shares no code with the model. */
-  reference?(design: D): Processor;
+  /**
+   * The real-valued block in doubles, for a kernel whose `ideal` cannot be run. It shares no code with the model.
+   * `sent` is the model's result, where that has this block's words: a block that makes choices repeats the model's.
+   */
+  reference?(design: D, sent?: readonly number[]): Processor;
   /** The integer block at one level of accuracy, or undefined if that level cannot do the job. */
   lower(design: D, context: LowerContext): B | undefined;
   /** Adds the integer block, with every word it stores and every rounding it does, and returns its outputs. */

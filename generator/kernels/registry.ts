@@ -3,6 +3,8 @@
 import { allpassAnalysis } from './allpass/analysis.ts';
 import { allpassSynthesis } from './allpass/synthesis.ts';
 import { bank } from './bank/kernel.ts';
+import { bestBasis } from './best-basis/choosing.ts';
+import { bestBasisInverse } from './best-basis/inverse.ts';
 import { cic } from './cic/kernel.ts';
 import { collect, describe } from './descriptions/kernel.ts';
 import { fft } from './fft/kernel.ts';
@@ -36,6 +38,8 @@ export const KERNELS: Readonly<Record<string, Kernel>> = {
   matrix,
   lifting,
   threshold,
+  'best-basis': bestBasis,
+  'best-basis-inverse': bestBasisInverse,
   bank,
   fft,
   'allpass-analysis': allpassAnalysis,

@@ -20,22 +20,24 @@ export async function witnessesOf(plan: Plan): Promise<Witness[]> {
   return plan.kind === 'stream' ? streamWitnesses(plan) : networkWitnesses(plan);
 }
 
-async function unclampedIdeal(plan: Plan): Promise<Processor> {
+async function unclampedIdeal(plan: Plan, counts?: readonly number[]): Promise<Processor> {
   const { signal } = plan.input;
   if (plan.kind === 'stream')
     return idealProcessor(
       signal,
       stepsThrough(plan, plan.result).map((step) => step.design),
+      counts && { width: resultSignal(plan).width, counts },
     );
   return networkIdeal(plan);
 }
 
 /**
  * The real-valued result for physical input. The input is clamped to its range, and rounded to whole counts first if
- * the spec gives its step; with `saturate`, the result is clamped too.
+ * the spec gives its step; with `saturate`, the result is clamped too. Given the model's result as `sent`, a
+ * transform that adapts to each sample takes the basis that the model took.
  */
-export async function idealOf(plan: Plan): Promise<Processor> {
-  const ideal = await unclampedIdeal(plan);
+export async function idealOf(plan: Plan, sent?: readonly number[]): Promise<Processor> {
+  const ideal = await unclampedIdeal(plan, sent);
   const { signal, range, exact } = plan.input;
   const { bits, step } = resultSignal(plan);
   const within = (value: number, min: number, max: number): number => Math.min(max, Math.max(min, value));

@@ -3,9 +3,8 @@ import { estimateRanges } from '../analysis/ranges.ts';
 import { Walker } from '../analysis/sensitivity.ts';
 import type { Design } from '../kernels/kernel.ts';
 import type { Signal } from '../kernels/signal.ts';
-import { dot, maxOf, times } from '../math/numbers.ts';
-import type { CodingContext, Synthesis } from '../methods/coders/context.ts';
-import type { StreamDesign } from '../methods/method.ts';
+import { dot, maxOf, sum, times } from '../math/numbers.ts';
+import type { CoderDesign, CodingContext, Flags, Synthesis } from '../methods/coders/context.ts';
 import { contextAfter, type DesignTask } from './context.ts';
 import { idealFlow } from './flows.ts';
 import type { PlanHead } from './plan.ts';
@@ -30,8 +29,17 @@ function synthesisOf(words: Signal, inverse: readonly Design[]): Synthesis {
   return { gains, worst: (errors) => maxOf(reaches.map((reach) => dot(reach, errors))) };
 }
 
+/** No flow shows what becomes of an error in an adaptive transform, so its stage tells; `outer` is what follows that. */
+function flaggedSynthesis({ count, gains, reach }: Flags, outer: Synthesis): Synthesis {
+  const gain = sum(outer.gains) / outer.gains.length;
+  return {
+    gains: [...times(count, () => 0), ...gains.map((own) => own * gain)],
+    worst: (errors) => outer.worst(reach(errors.slice(count))),
+  };
+}
+
 /** `stages` holds the designs of the earlier stages. */
-export function codingContext(task: DesignTask, head: PlanHead, stages: readonly StreamDesign[]): CodingContext {
+export function codingContext(task: DesignTask, head: PlanHead, stages: readonly CoderDesign[]): CodingContext {
   const steps = stages.flatMap(({ forward }, stage) => forward.map((design) => ({ stage, design })));
   const { signal } = head.input;
   const { flow, outputs } = idealFlow(
@@ -40,13 +48,18 @@ export function codingContext(task: DesignTask, head: PlanHead, stages: readonly
   );
   const undone = stages.slice(stages.findLastIndex((stage) => !stage.inverse) + 1);
   const inverse = undone.toReversed().flatMap((stage) => stage.inverse ?? []);
+  const flags = stages.at(-1)?.flags;
   const context = contextAfter(task, head, steps);
   return {
     ...context,
     ranges: () => (steps.length > 0 ? estimateRanges(flow, outputs) : outputs.map(() => context.range())),
     inputValues: (signal.width * flow.nodes[outputs[0]].period) / flow.ticksPerInput,
     inputStep: signal.step,
-    synthesis: () => synthesisOf({ ...signal, width: outputs.length }, inverse),
+    synthesis: () =>
+      flags
+        ? flaggedSynthesis(flags, codingContext(task, head, stages.slice(0, -1)).synthesis())
+        : synthesisOf({ ...signal, width: outputs.length }, inverse),
+    flags,
     maxError: head.require['max-error'],
     after: (design) => codingContext(task, head, [...stages, design]),
   };

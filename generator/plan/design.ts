@@ -1,6 +1,6 @@
 import { OptionError, under } from '../errors.ts';
 import type { CoderDesign } from '../methods/coders/context.ts';
-import type { StreamDesign, StreamMethod } from '../methods/method.ts';
+import type { StreamMethod } from '../methods/method.ts';
 import { codingContext } from './coding-context.ts';
 import { type DesignTask, headOf } from './context.ts';
 import { designNetwork } from './design-network.ts';
@@ -33,15 +33,19 @@ function decoderSteps(designs: readonly CoderDesign[], head: PlanHead): PendingS
 }
 
 async function designStream(task: DesignTask, head: PlanHead): Promise<StreamPlan> {
-  const designs: StreamDesign[] = [];
+  const designs: CoderDesign[] = [];
   const forward: PendingStep[] = [];
   for (const [stage, { method, options }] of task.stages.entries()) {
     if (designs.at(-1)?.coded) {
       throw new OptionError(['stages', stage], `stage ${stage} turns the signal into a code, so it must be the last`);
     }
-    const design = await under(['stages', stage], () =>
+    const design: CoderDesign = await under(['stages', stage], () =>
       (method as StreamMethod).design(options, codingContext(task, head, designs)),
     );
+    if (designs.at(-1)?.flags && !design.keepsFlags) {
+      const allowed = 'only a quantizer or a lossless predictive-coder keeps it';
+      throw new OptionError(['stages', stage], `stage ${stage} sends a pattern with its coefficients, and ${allowed}`);
+    }
     designs.push(design);
     forward.push(...design.forward.map((each) => ({ stage, design: each })));
     forward[forward.length - 1].labels = design.labels;

@@ -55,12 +55,18 @@ export function rateOf({ flow, outputs }: FlowOutputs): number {
   return flow.ticksPerInput / flow.nodes[outputs[0]].period;
 }
 
+/** What the model gave for the same input. */
+export interface Sent {
+  width: number;
+  counts: readonly number[];
+}
+
 /** The real-valued designs in doubles, on physical values. It shares no integer code with the model. */
-export function idealProcessor(input: Signal, designs: readonly Design[]): Processor {
+export function idealProcessor(input: Signal, designs: readonly Design[], sent?: Sent): Processor {
   let width = input.width;
   const steps = designs.map((design): Processor['process'] => {
     const { flow, outputs } = idealFlow({ ...input, width }, [design]);
-    const reference = kernelOf(design).reference?.(design);
+    const reference = kernelOf(design).reference?.(design, sent?.width === outputs.length ? sent.counts : undefined);
     width = outputs.length;
     return reference ? (values) => reference.process(values) : simulator(flow, outputs);
   });

@@ -1,5 +1,5 @@
 // The cluster-head transforms on the two real records, trained on the first half and scored on the second.
-// An argument picks a part (coding, fill-in, denoiser, directed); a second picks rows of `coding` by name.
+// An argument picks a part (coding, packets, fill-in, denoiser, directed); a second picks rows of `coding` by name.
 import { load, run } from '../../generator/index.ts';
 import { sum } from '../../generator/math/numbers.ts';
 import { seededRandom } from '../../generator/math/random.ts';
@@ -43,6 +43,46 @@ async function coding(records, [, only = '']) {
   }
   console.log('RMS error in °C at the bits per reading that were sent, by record and budget\n');
   printTable(['Transform', ...RECORDS.flatMap((record) => BUDGETS.map((budget) => `${record}, ${budget}`))], rows);
+}
+
+const PATTERNS = {
+  Frozen: {},
+  'Frozen, bottom-up': { search: 'bottom-up' },
+  Adaptive: { adaptive: true },
+  'Adaptive, bottom-up': { adaptive: true, search: 'bottom-up' },
+};
+
+/** Keeping a third of the coefficients, coding at 3 bits, and coding counts of 1/32 °C without loss. */
+async function packetCells(record, stage) {
+  const readings = record.second.flat();
+  const kept = await record.design([{ ...stage, keep: Math.round(record.second[0].length / 3), result: 'field' }]);
+  const lifted = { ...stage, lossless: true };
+  const step = 1 / 32;
+  const lossless = await record.design([lifted, { type: 'quantizer', step, code: 'rice', holdout: 0, packet: 24 }], {
+    step,
+  });
+  const bits = 8 * sum((await packetsOf(lossless, readings)).map((packet) => packet.length));
+  const counts = readings.map((value) => Math.round(value / step) * step);
+  if (rmsBetween(await decoded(lossless, readings), counts) > 0) throw new Error('the lossless form lost something');
+  return [
+    rmsBetween((await run(kept, readings)).values, readings).toFixed(3),
+    await codingCell(record, [stage], 3),
+    (bits / readings.length).toFixed(2),
+  ];
+}
+
+async function packets(records) {
+  const rows = [];
+  for (const alpha of [undefined, 0.25]) {
+    for (const [name, options] of Object.entries(PATTERNS)) {
+      const cells = [];
+      for (const record of records)
+        cells.push(...(await packetCells(record, { type: 'graph-packets', alpha, ...options })));
+      rows.push([name, alpha ?? 'Default', ...cells]);
+    }
+  }
+  const columns = RECORDS.flatMap((record) => ['a third kept', 'B = 3', 'lossless'].map((job) => `${record}, ${job}`));
+  printTable(['Pattern', '`alpha`', ...columns], rows);
 }
 
 async function fillIn(records) {
@@ -116,7 +156,7 @@ async function directed() {
 export default async function transformsBenchmark(args) {
   if (!hasShared) return console.log(`Cluster-head transforms${needsShared}`);
   const records = RECORDS.map(halvesOf);
-  for (const [name, part] of Object.entries({ coding, 'fill-in': fillIn, denoiser, directed })) {
+  for (const [name, part] of Object.entries({ coding, packets, 'fill-in': fillIn, denoiser, directed })) {
     if (args.length === 0 || args[0] === name) await part(records, args);
   }
 }

@@ -10,6 +10,23 @@ test.each(cases)('%s (%s) is bit-exact on every target, with its decoder', async
   await expectVerified(await headDesign(stage, name === 'directed-transform' ? DIRECTED : {}), TARGETS);
 });
 
+const adaptive = { type: 'graph-packets', adaptive: true };
+
+test.each([
+  [[{ ...adaptive, lossless: true, alpha: 20, threshold: 30 }]],
+  [[{ ...adaptive, lossless: true, zeros: 3, search: 'bottom-up', keep: 8, result: 'field' }]],
+  [[{ ...adaptive, search: 'bottom-up', alpha: 20, keep: 8 }]],
+  [[adaptive, { type: 'quantizer', budget: 4, code: 'rice', packet: 2 }]],
+  [
+    [
+      { ...adaptive, lossless: true },
+      { type: 'quantizer', step: 3, packet: 2 },
+    ],
+  ],
+])('so are adaptive packets: %j', async (stages) => {
+  await expectVerified(await headDesign(stages), TARGETS);
+});
+
 test('so are 32-bit words through lifting and a threshold', async () => {
   const stage = { ...LOSSLESS['a pyramid'], keep: 9 };
   await expectVerified(await headDesign(stage, { input: { ...COUNTS, range: [-4e6, 4e6] } }), TARGETS);

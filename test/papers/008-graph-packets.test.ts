@@ -62,14 +62,14 @@ test('on a cycle both entropies are that of the values, and elsewhere degrees we
 describe.skipIf(!hasShared)(
   `six levels on the Minnesota roads, with 30 % of the coefficients kept${needsShared}`,
   () => {
-    function compare(alternating) {
+    function compare(alternating, bottomUp = false) {
       const { size, edges, latitudes } = minnesota();
       const forest = spanningForest(size, edges);
       const median = latitudes.toSorted((a, b) => a - b)[size / 2 - 1];
       const x = latitudes.map((latitude) => (latitude > median ? 1 : -1));
       if (alternating) for (const { node, depth } of forest[0]) x[node] *= (-1) ** depth;
       const cost = (values) => sparsity(values, sumAbs(x) / size / 2);
-      return [undefined, { snapshots: [x], cost }].map((training) => {
+      return [undefined, { snapshots: [x], cost, bottomUp }].map((training) => {
         const { analyse, synthesise } = transformOf(growPackets(forest, packetFilter(3), 6, training));
         const y = analyse(x);
         expect(distance(synthesise(y), x)).toBeLessThan(1e-10);
@@ -95,6 +95,14 @@ describe.skipIf(!hasShared)(
       expect(Math.abs(wavelet.snr - 4.2)).toBeLessThan(0.3);
       expect(adaptive.snr).toBeGreaterThan(60);
       expect([wavelet.cost, adaptive.cost]).toEqual([1331, 215]);
+    });
+
+    test('bottom-up pruning lowers the costs to 223 and 202, and the SNR to 31 and 38 dB', () => {
+      const pruned = [false, true].map((alternating) => compare(alternating, true)[1]);
+      expect(pruned.map(({ cost, snr }) => [cost, Math.round(snr)])).toEqual([
+        [223, 31],
+        [202, 38],
+      ]);
     });
   },
 );

@@ -28,12 +28,15 @@ export function halvesOf(record) {
   const rows = rowsOf(values, ids.length);
   const [first, second] = [rows.slice(0, rows.length / 2), rows.slice(rows.length / 2)];
 
-  /** Stages may name the first half as `first.csv`. */
-  async function design(stages) {
+  /** Stages may name the first half as `first.csv`. `more` adds keys to `input`. */
+  async function design(stages, more = {}) {
     const folder = mkdtempSync(join(tmpdir(), 'motegen-halves-'));
     try {
       writeFileSync(join(folder, 'first.csv'), snapshotFile(first, ids));
-      return await load({ name: 'head', network, input: { range, unit, samples: 'first.csv' }, stages }, { folder });
+      return await load(
+        { name: 'head', network, input: { range, unit, samples: 'first.csv', ...more }, stages },
+        { folder },
+      );
     } finally {
       rmSync(folder, { recursive: true, force: true });
     }

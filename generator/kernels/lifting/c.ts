@@ -6,6 +6,12 @@ import { defineTables, indexTable, signedTable } from '../matrix/tables.ts';
 import { cType } from '../signal.ts';
 import type { LiftingBlock } from './model.ts';
 
+/** The unsigned variable `sum` as a signed value, divided and rounded. */
+export function roundedSum({ shift, accumulatorBits }: Pick<LiftingBlock, 'shift' | 'accumulatorBits'>): string {
+  const total = `(int${accumulatorBits}_t)sum`;
+  return shift === 0 ? total : `((${total} >> ${shift}) + (int32_t)(sum >> ${shift - 1} & 1u))`;
+}
+
 export function liftingC(block: LiftingBlock, { prefix, clampInput, render }: CContext): CUnit {
   const { input, output, steps, shift, accumulatorBits, undo } = block;
   const order = (name: string, about: string, words: number[]) =>
@@ -28,7 +34,6 @@ export function liftingC(block: LiftingBlock, { prefix, clampInput, render }: CC
       entryBitsOf(steps),
     );
   const { definitions, tableBytes } = defineTables(prefix, [load, program, weights, store]);
-  const total = `(int${accumulatorBits}_t)sum`;
   const code = render('lifting', {
     definitions,
     load,
@@ -45,7 +50,7 @@ export function liftingC(block: LiftingBlock, { prefix, clampInput, render }: CC
     accumulatorBits,
     wide: accumulatorBits > 32,
     sign: undo ? '-' : '+',
-    rounded: shift === 0 ? total : `((${total} >> ${shift}) + (int32_t)(sum >> ${shift - 1} & 1u))`,
+    rounded: roundedSum(block),
     sample: clampInput ? `mg_clamp32(in[k], ${literal(input.min)}, ${literal(input.max)})` : 'in[k]',
   });
   const summary = `${undo ? 'inverse ' : ''}integer lifting, ${steps.length} steps on ${block.words} words`;

@@ -1,7 +1,7 @@
 /** Real-valued lifting programs, for methods to build, and their exact inverses. */
 import * as z from 'zod';
 import { maxOf } from '../../math/numbers.ts';
-import { roundGains, sparseOf, wordIndex } from '../matrix/rows.ts';
+import { lostBits, roundGains, sparseOf, wordIndex } from '../matrix/rows.ts';
 import type { LiftingBlock, LiftingStep } from './model.ts';
 
 /** Weights are whole multiples of 2^-WEIGHT_BITS, so that both sides of a link round them alike. */
@@ -40,15 +40,26 @@ export function reversed({ words, load, steps, store, undo }: Program): Program 
   return { words, load: store, steps: live.reverse(), store: load, undo: !undo };
 }
 
-/** The two blocks of a lossless transform: the program with its weights on the grid, and its inverse. */
-export function liftingPair(program: Program): { forward: LiftingDesign; inverse: LiftingDesign } {
-  const scale = 2 ** WEIGHT_BITS;
-  const steps = program.steps
+/** The steps with their weights on a grid of 2^-bits. */
+export function snappedSteps(steps: readonly LiftingStep[], bits: number): LiftingStep[] {
+  return steps
     .map(({ target, at, values }) => ({
       target,
-      ...sparseOf({ at, values: roundGains(values, scale).map((count) => count / scale) }),
+      ...sparseOf({ at, values: roundGains(values, 2 ** bits).map((count) => count / 2 ** bits) }),
     }))
     .filter((step) => step.at.length > 0);
-  const snapped = { ...program, steps };
+}
+
+/** Steps on a grid of 2^-bits, with whole weights and the least shift that allows them. */
+export function wholeSteps(real: readonly LiftingStep[], bits: number): { steps: LiftingStep[]; shift: number } {
+  const counts = real.map((step) => step.values.map((value) => Math.round(value * 2 ** bits)));
+  const shift = Math.max(0, maxOf(counts.map((values) => lostBits({ values, shift: bits }))));
+  const steps = real.map((step, i) => ({ ...step, values: counts[i].map((count) => count / 2 ** (bits - shift)) }));
+  return { steps, shift };
+}
+
+/** The two blocks of a lossless transform: the program with its weights on the grid, and its inverse. */
+export function liftingPair(program: Program): { forward: LiftingDesign; inverse: LiftingDesign } {
+  const snapped = { ...program, steps: snappedSteps(program.steps, WEIGHT_BITS) };
   return { forward: { kernel: 'lifting', ...snapped }, inverse: { kernel: 'lifting', ...reversed(snapped) } };
 }

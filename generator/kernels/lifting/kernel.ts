@@ -1,12 +1,20 @@
 /** The lifting kernel: an integer transform across the words of a sample that its inverse undoes bit for bit. */
 import * as z from 'zod';
 import { type Disturbance, type Flow, type NodeId, roundingError } from '../../analysis/flow.ts';
-import { contains, hull, maxAbs, maxOf, sum, times, wordRange } from '../../math/numbers.ts';
+import { contains, hull, maxAbs, sum, times, wordRange } from '../../math/numbers.ts';
 import { blockKeys, type Kernel, type LowerContext } from '../kernel.ts';
 import { lostBits, termsOf } from '../matrix/rows.ts';
 import { wordOf } from '../signal.ts';
 import { liftingC } from './c.ts';
-import { designSchema, isWellFormed, type LiftingDesign, type Program, programKeys, WEIGHT_BITS } from './design.ts';
+import {
+  designSchema,
+  isWellFormed,
+  type LiftingDesign,
+  type Program,
+  programKeys,
+  WEIGHT_BITS,
+  wholeSteps,
+} from './design.ts';
 import type { LiftingBlock, LiftingStep } from './model.ts';
 
 /** Runs a program on nodes. `update` gives the node of a step's word after the step. */
@@ -23,17 +31,20 @@ function traced(
   return store.map((word) => words[word]);
 }
 
+type Lifting = Program & Pick<LiftingBlock, 'input' | 'shift' | 'accumulatorBits'>;
+
 /** The rounding is part of what the integer transform is, and no longer word would lessen it. */
-function stepError({ input, shift, undo }: LiftingBlock, step: LiftingStep): Disturbance | undefined {
+function stepError({ input, shift, undo }: Lifting, step: LiftingStep): Disturbance | undefined {
   const error = roundingError(input.step, lostBits({ ...step, shift }));
   if (!error) return undefined;
   const { min, max, mean, variance } = error;
   return { ...(undo ? { min: -max, max: -min, mean: -mean, variance } : error), kind: 'approximation' };
 }
 
-function liftingFlow(block: LiftingBlock, flow: Flow, inputs: NodeId[]): NodeId[] {
-  const { input, output, shift, accumulatorBits, undo } = block;
-  const results = traced(block, flow, inputs, (step, words) => {
+/** Adds every sum and every word of a program, and returns the words that it stores. */
+export function liftedWords(block: Lifting, flow: Flow, inputs: NodeId[]): NodeId[] {
+  const { input, shift, accumulatorBits, undo } = block;
+  return traced(block, flow, inputs, (step, words) => {
     const total = flow.add({
       label: 'accumulator',
       terms: termsOf(step, words, 2 ** -shift),
@@ -49,18 +60,19 @@ function liftingFlow(block: LiftingBlock, flow: Flow, inputs: NodeId[]): NodeId[
       word: { step: input.step, bits: 32 },
     });
   });
-  return results.map((from) => flow.add({ label: 'output', terms: [{ from, gain: 1 }], word: wordOf(output) }));
+}
+
+function liftingFlow(block: LiftingBlock, flow: Flow, inputs: NodeId[]): NodeId[] {
+  const word = wordOf(block.output);
+  return liftedWords(block, flow, inputs).map((from) =>
+    flow.add({ label: 'output', terms: [{ from, gain: 1 }], word }),
+  );
 }
 
 /** The output has the input's step, in the shorter word if that holds it. Sums get 64 bits once 32 have overflowed. */
 function lowerLifting(design: LiftingDesign, context: LowerContext): LiftingBlock | undefined {
   const { input, output, headroom, probe } = context;
-  const counts = design.steps.map((step) => step.values.map((value) => Math.round(value * 2 ** WEIGHT_BITS)));
-  const shift = Math.max(0, maxOf(counts.map((values) => lostBits({ values, shift: WEIGHT_BITS }))));
-  const steps = design.steps.map((step, i) => ({
-    ...step,
-    values: counts[i].map((count) => count / 2 ** (WEIGHT_BITS - shift)),
-  }));
+  const { steps, shift } = wholeSteps(design.steps, WEIGHT_BITS);
   if (headroom > 1 || steps.some((step) => maxAbs(step.values) > wordRange(32).max)) return undefined;
   const accumulatorBits = headroom > 0 ? 64 : 32;
   const draft = { ...design, input, output, saturate: false, steps, shift, accumulatorBits };

@@ -4,19 +4,25 @@
  */
 import * as z from 'zod';
 import { uniformDisturbance } from '../../analysis/flow.ts';
-import { hull, maxOf, peakOf } from '../../math/numbers.ts';
+import { hull, maxOf, peakOf, times } from '../../math/numbers.ts';
 import { blockKeys, type CContext, type CUnit, type Kernel } from '../kernel.ts';
 import { defineTables, indexTable, signedTable } from '../matrix/tables.ts';
 import { cType, physicalRange, storageBits, wordOf } from '../signal.ts';
 import type { ThresholdBlock } from './model.ts';
 
 const count = z.number().int().min(0);
+const bandsSchema = z
+  .array(z.strictObject({ first: count, count }))
+  .min(1)
+  .optional();
 
 const designSchema = z.strictObject({
   kernel: z.literal('threshold'),
   spared: count,
   /** What one unit of each word after the spared ones is worth. */
   weights: z.array(z.number().positive()).min(1),
+  /** As in the block: `weights` then has several rows. */
+  bands: bandsSchema,
   /** A word becomes zero if its worth is at most `threshold`, or if `keep` others are worth more. */
   rule: z.union([z.strictObject({ threshold: z.number().nonnegative() }), z.strictObject({ keep: count.min(1) })]),
 });
@@ -26,20 +32,35 @@ export type ThresholdDesign = z.output<typeof designSchema>;
 /** The count that stands for the largest weight. */
 const TOP_WEIGHT = 4096;
 
+/** The table has a row for every number of bands that can lie around a word. */
+function tableFits({ input, spared, table, bands = [] }: ThresholdBlock): boolean {
+  const details = input.width - spared;
+  const around = (k: number): number => bands.filter(({ first, count }) => k >= first && k < first + count).length;
+  const inside = bands.length <= spared && bands.every(({ first, count }) => first + count <= details);
+  const rows = table.length / details;
+  return inside && Number.isInteger(rows) && (bands.length > 0 ? rows > maxOf(times(details, around)) : rows === 1);
+}
+
 function thresholdC(block: ThresholdBlock, { prefix, render }: CContext): CUnit {
   const { input, spared, table: values, keep } = block;
   const table =
     keep === undefined
       ? signedTable('limits', 'The largest magnitude of each word that becomes zero.', values, storageBits(input))
       : indexTable('weights', "A word's score is its magnitude times this.", values);
-  const { definitions, tableBytes } = defineTables(prefix, [table]);
+  const ends = block.bands?.flatMap(({ first, count }) => [first, first + count]);
+  const bands = ends !== undefined && indexTable('bands', 'The first word of each band, and its end.', ends);
+  const details = input.width - spared;
+  const { definitions, tableBytes } = defineTables(prefix, [table, bands]);
   const scoreBits = (peakOf(input) * maxOf(values)).toString(2).length;
   const code = render(keep === undefined ? 'threshold' : 'threshold-keep', {
     definitions,
     table,
     spared,
     keep,
-    details: values.length,
+    details,
+    bands,
+    bandCount: block.bands?.length ?? 0,
+    entry: bands ? `(size_t)rows[k] * ${details} + k` : 'k',
     type: cType(input),
     scoreType: scoreBits > 31 ? 'uint64_t' : 'uint32_t',
     topBit: scoreBits - 1,
@@ -57,17 +78,18 @@ export const threshold: Kernel<ThresholdDesign, ThresholdBlock> = {
       spared: count,
       table: z.array(z.int32().min(0)).min(1),
       keep: count.min(1).optional(),
+      bands: bandsSchema,
     })
-    .refine(({ input, spared, table }) => spared + table.length === input.width, 'the table does not match the input')
+    .refine(tableFits, 'the table does not match the input')
     .refine(({ keep, table }) => keep === undefined || maxOf(table) <= TOP_WEIGHT, 'a weight is too large'),
   levels: 1,
   model: { file: 'threshold/model.ts', factory: 'createThreshold' },
 
   ideal: (_, flow, inputs) => inputs.map((from) => flow.add({ label: 'output', terms: [{ from, gain: 1 }] })),
 
-  lower({ spared, weights, rule }, { input, output: { labels } }) {
+  lower({ spared, weights, rule, bands }, { input, output: { labels } }) {
     const output = { ...input, ...hull([input, { min: 0, max: 0 }]), ...(labels && { labels }) };
-    const block = { kernel: 'threshold', input, output, saturate: false, spared } as const;
+    const block = { kernel: 'threshold', input, output, saturate: false, spared, ...(bands && { bands }) } as const;
     if ('keep' in rule) {
       const top = maxOf(weights);
       return {
@@ -88,7 +110,8 @@ export const threshold: Kernel<ThresholdDesign, ThresholdBlock> = {
       // A word is itself or zero, which the terms alone do not say.
       const limits = physicalRange(output);
       if (keep !== undefined) return flow.add({ ...node, limits, opaque: true });
-      const most = table[word - spared] * output.step;
+      const details = output.width - spared;
+      const most = maxOf(times(table.length / details, (row) => table[row * details + word - spared])) * output.step;
       return flow.add({ ...node, limits, disturbance: uniformDisturbance('approximation', { min: -most, max: most }) });
     }),
 

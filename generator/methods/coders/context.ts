@@ -10,6 +10,16 @@ export interface Synthesis {
   worst(errors: readonly number[]): number;
 }
 
+/** The first words of a sample say how the others are to be read, and must arrive as they are. */
+export interface Flags {
+  count: number;
+  /** Each is 0 or this. */
+  value: number;
+  /** For the other words: `Synthesis.gains` through this stage's inverse, and how far errors can put each of its outputs off. */
+  gains: number[];
+  reach(errors: readonly number[]): number[];
+}
+
 export interface CodingContext extends DesignContext {
   /** The ideal range of each word of this stage's input. */
   ranges(): Interval[];
@@ -18,6 +28,8 @@ export interface CodingContext extends DesignContext {
   /** Units per count of the design's input, which the step of this stage's input is usually close to. */
   inputStep: number;
   synthesis(): Synthesis;
+  /** Those of the stage before. */
+  flags?: Flags;
   /** The spec's `require.max-error`. */
   maxError?: number;
   /** The context of a stage that would follow `design`. */
@@ -27,6 +39,9 @@ export interface CodingContext extends DesignContext {
 export interface CoderDesign extends StreamDesign {
   /** The inverse gives something other than the stage's input, so the receiving side undoes no earlier stage. */
   final?: boolean;
+  flags?: Flags;
+  /** The stage hands on `CodingContext.flags` unchanged. No other may follow a stage that has flags. */
+  keepsFlags?: boolean;
 }
 
 /** One stage that does the work of two. */

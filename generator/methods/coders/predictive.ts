@@ -110,7 +110,7 @@ export const method: StreamMethod<Options> = {
       if (key) throw new OptionError(key, 'needs input.samples to train on');
       context.warn('there are no input.samples to train a predictor on, so each value is predicted by the one before');
       const words = times(context.width, () => ({ centre: 0, residuals: [] }));
-      return packets(given, { words, predictor: { taps: [[]], maxError } });
+      return { ...packets(given, { words, predictor: { taps: [[]], maxError } }), keepsFlags: maxError === 0 };
     }
     const byWord = lines.map((line) => thinned(segmentsOf(line, length), MAX_TRAINING / length / lines.length));
     const segments = byWord.flat();
@@ -123,6 +123,7 @@ export const method: StreamMethod<Options> = {
     const words = misses.map((own) => ({ centre: 0, residuals: histogramOf(own.flatMap((each) => [...each])) }));
     return {
       ...packets(given, { words, predictor: { taps, maxError }, memory, holdout }),
+      keepsFlags: maxError === 0,
       figures: [
         { label: 'Predictor order, on differences', value: order },
         { label: 'Predictors that a packet picks from', value: count },

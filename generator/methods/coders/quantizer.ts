@@ -8,6 +8,7 @@ import { DISTRIBUTIONS, Source } from '../../math/source.ts';
 import type { StreamDesign, StreamMethod } from '../method.ts';
 import { allocateSteps, allocateWholeBits, codedRate, indexStatistics, maxBitsOf } from './budget.ts';
 import { type CodingContext, followedBy } from './context.ts';
+import { besideFlags } from './flags.ts';
 import { LAWS, type Law, performanceOf, type WordSource, withBits, withStep } from './laws.ts';
 import { holdoutOption, indexPackets, packetOption, packets, trainingLines } from './packing.ts';
 
@@ -145,7 +146,9 @@ export function designQuantizer(given: QuantizerOptions, context: CodingContext)
     strength: given.strength ?? (given.law === 'a-law' ? 87.6 : 255),
   };
   const words = wordsOf(given, context, lines);
-  const quantizers = quantizersFor({ ...given, code }, law, words, context);
+  const quantizers = besideFlags({ ...given, code }, words, context, (options, others, rest) =>
+    quantizersFor(options, law, others, rest),
+  );
   const counts = quantizers.map(levelCount);
   if (counts.every((count) => count === 1)) context.warn('the quantizer has only one level, so its result is constant');
   if (tabled && lines && lines[0].length < VALUES_PER_LEVEL * Math.max(...counts)) {
@@ -185,5 +188,5 @@ export function designQuantizer(given: QuantizerOptions, context: CodingContext)
 export const method: StreamMethod<QuantizerOptions> = {
   kind: 'stream',
   options: quantizerOptions,
-  design: designQuantizer,
+  design: (given, context: CodingContext) => ({ ...designQuantizer(given, context), keepsFlags: true }),
 };

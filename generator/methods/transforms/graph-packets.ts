@@ -1,10 +1,12 @@
-/** Wavelet packets on the network's heaviest spanning tree, with a pattern of splits that is trained and then frozen. */
+/** Wavelet packets on the network's heaviest spanning tree, with a pattern of splits that is trained and frozen, or adaptive. */
 import * as z from 'zod';
 import { OptionError } from '../../errors.ts';
 import type { Figure } from '../../kernels/findings.ts';
 import { sum, sumAbs } from '../../math/numbers.ts';
 import { label, wholeNumber } from '../../spec/fields.ts';
+import type { CodingContext } from '../coders/context.ts';
 import type { DesignContext, StreamMethod } from '../method.ts';
+import { adaptivePackets } from './adaptive-packets.ts';
 import { transformOf } from './linear.ts';
 import { jointEntropy, separableEntropy, sparsity } from './packet-costs.ts';
 import { gainsOf, growPackets, isLowest, MAX_ZEROS, packetFilter, type Training } from './packet-tree.ts';
@@ -26,20 +28,28 @@ const options = z.strictObject({
   alpha: z.number().positive().optional().describe('sparsity counts values above this; half the mean magnitude'),
   bin: z.number().positive().optional().describe('Width of the bins of the entropies; 1/256 of the range'),
   additive: z.boolean().default(false).describe("Multiply an entropy by the band's size"),
+  adaptive: z.boolean().default(false).describe('The head chooses the splits for each snapshot, by sparsity'),
+  search: z
+    .enum(['top-down', 'bottom-up'])
+    .optional()
+    .describe('top-down, the default, stops at a split that raises the cost; bottom-up finds the least cost'),
   ...sparsifyKeys,
 });
 
 type Options = z.output<typeof options>;
 
 function trainingFor(given: Options, context: DesignContext): Training | undefined {
-  const { cost = given.alpha || snapshotsOf(context) ? 'sparsity' : 'none', alpha, additive } = given;
+  const { alpha, additive, adaptive, search } = given;
+  const { cost = alpha || adaptive || search || snapshotsOf(context) ? 'sparsity' : 'none' } = given;
+  if (adaptive && cost !== 'sparsity') throw new OptionError('cost', 'adaptive packets have the sparsity cost only');
+  if (search && cost === 'none') throw new OptionError('search', 'cost: none leaves nothing to search by');
   const entropic = cost.endsWith('entropy');
   if (alpha && cost !== 'sparsity') throw new OptionError('alpha', 'applies to cost: sparsity only');
   if ((given.bin || additive) && !entropic) {
     throw new OptionError(given.bin ? 'bin' : 'additive', 'applies to the entropy costs only');
   }
-  if (cost === 'none') return undefined;
-  const snapshots = requireSnapshots('cost', context);
+  if (cost === 'none' || adaptive) return undefined;
+  const snapshots = requireSnapshots(given.cost ? 'cost' : alpha ? 'alpha' : 'search', context);
   if (!entropic) {
     const alphas = snapshots.map((x) => alpha ?? sumAbs(x) / x.length / 2);
     return { snapshots, cost: (values, _, index) => sparsity(values, alphas[index]) };
@@ -54,13 +64,18 @@ function trainingFor(given: Options, context: DesignContext): Training | undefin
 export const method: StreamMethod<Options> = {
   kind: 'stream',
   options,
-  design(given, context) {
+  design(given, context: CodingContext) {
     const graph = snapshotGraph(context, MAX_NODES);
     const { ids } = graph;
     const [root] = given.root === undefined ? [0] : nodesNamed('root', [given.root], graph);
     const training = trainingFor(given, context);
     const filter = packetFilter(given.zeros ?? (given.lossless ? 1 : MAX_ZEROS));
-    const packets = growPackets(spanningForest(ids.length, graph.edges, root), filter, given.levels, training);
+    const forest = spanningForest(ids.length, graph.edges, root);
+    const bottomUp = given.search === 'bottom-up';
+    if (given.adaptive && graph.edges.length > 0) {
+      return adaptivePackets(forest, filter, ids, { ...given, bottomUp }, context);
+    }
+    const packets = growPackets(forest, filter, given.levels, training && { ...training, bottomUp });
     const { bands, program } = packets;
     if (program.steps.length === 0) context.warn('no split lowers the cost, so graph-packets passes the readings on');
     const figures: Figure[] = [

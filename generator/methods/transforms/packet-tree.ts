@@ -70,7 +70,7 @@ export function neighbourMeans(tree: Tree): LiftingStep[] {
   return [...rows.values()].map((row) => ({ ...row, values: row.values.map((value) => value / sum(row.values)) }));
 }
 
-function split({ path, tree, gain }: Band, { weights, lowGain }: PacketFilter) {
+export function split({ path, tree, gain }: Band, { weights, lowGain }: PacketFilter) {
   const means = neighbourMeans(tree);
   const steps = weights.flatMap((weight, step) =>
     means
@@ -84,6 +84,8 @@ function split({ path, tree, gain }: Band, { weights, lowGain }: PacketFilter) {
 
 export interface Training {
   snapshots: Rows;
+  /** Judge a split with the best splits inside it, which finds the least cost of all patterns. Ties stay whole. */
+  bottomUp?: boolean;
   /** The cost of a band's values in snapshot number `index`. The band's nodes have `degrees` neighbours in its tree. */
   cost(values: number[], degrees: number[], index: number): number;
 }
@@ -100,7 +102,7 @@ export function isLowest({ path }: Band): boolean {
   return !path.includes('H');
 }
 
-/** Splits from the top down wherever that does not raise the cost. Without training, only the lowest band splits. */
+/** Splits wherever that does not raise the cost. Without training, only the lowest band splits. */
 export function growPackets(forest: Tree[], filter: PacketFilter, levels: number, training?: Training): Packets {
   const lifted = training?.snapshots.map((snapshot) => [...snapshot]) ?? [];
   const costOf = ({ tree, gain }: Band): number => {
@@ -108,28 +110,29 @@ export function growPackets(forest: Tree[], filter: PacketFilter, levels: number
     const valuesIn = (words: number[]): number[] => tree.map(({ node }) => gain * words[node]);
     return sum(lifted.map((words, index) => training?.cost(valuesIn(words), degrees, index) ?? 0));
   };
-  const accepted: LiftingStep[][] = [];
-  const grow = (band: Band, cost: number): [Band, number][] => {
-    if (band.path.length === levels || band.tree.length === 1 || !(training || isLowest(band))) return [[band, cost]];
+  const grow = (band: Band, cost: number): { leaves: Band[]; steps: LiftingStep[]; cost: number } => {
+    const whole = { leaves: [band], steps: [], cost };
+    if (band.path.length === levels || band.tree.length === 1 || !(training || isLowest(band))) return whole;
     const { steps, low, high } = split(band, filter);
     // A rejected split need not be undone here, as nothing reads this band's words again.
     for (const words of lifted) for (const step of steps) words[step.target] += weigh(step, words);
     const [lowCost, highCost] = [costOf(low), costOf(high)];
-    if (cost < (lowCost + highCost) * (1 - 1e-12)) return [[band, cost]];
-    accepted.push(steps);
-    return [...grow(low, lowCost), ...grow(high, highCost)];
+    if (!training?.bottomUp && cost < (lowCost + highCost) * (1 - 1e-12)) return whole;
+    const [a, b] = [grow(low, lowCost), grow(high, highCost)];
+    if (training?.bottomUp && cost <= (a.cost + b.cost) * (1 + 1e-12)) return whole;
+    return { leaves: [...a.leaves, ...b.leaves], steps: [...steps, ...a.steps, ...b.steps], cost: a.cost + b.cost };
   };
-  const leaves = forest.map((tree) => ({ path: '', tree, gain: 1 })).flatMap((band) => grow(band, costOf(band)));
-  const bands = leaves.map(([band]) => band).sort((a, b) => Number(isLowest(b)) - Number(isLowest(a)));
+  const grown = forest.map((tree) => ({ path: '', tree, gain: 1 })).map((band) => grow(band, costOf(band)));
+  const bands = grown.flatMap(({ leaves }) => leaves).sort((a, b) => Number(isLowest(b)) - Number(isLowest(a)));
   const store = bands.flatMap(({ tree }) => tree.map(({ node }) => node));
   const program = {
     words: store.length,
     load: times(store.length, (k) => k),
-    steps: accepted.flat(),
+    steps: grown.flatMap(({ steps }) => steps),
     store,
     undo: false,
   };
-  return { program, bands, cost: sum(leaves.map(([, cost]) => cost)) };
+  return { program, bands, cost: sum(grown.map(({ cost }) => cost)) };
 }
 
 export function gainsOf({ bands }: Packets): number[] {

@@ -34,14 +34,28 @@ export interface Decomposition {
   figures: Figure[];
 }
 
-function thresholdOf({ form, labels, coarse }: Decomposition, { threshold, keep }: SparsifyOptions): ThresholdDesign[] {
+/** Which of `size` coefficients become zero, apart from the `coarse` ones; undefined if none can. */
+export function zeroingRule(
+  size: number,
+  coarse: number,
+  options: SparsifyOptions,
+): ThresholdDesign['rule'] | undefined {
+  const { threshold, keep } = options;
+  if (options.result === 'field' && threshold === undefined && keep === undefined) {
+    throw new OptionError('result', 'without threshold or keep, the field would be the input itself');
+  }
   if (threshold !== undefined && keep !== undefined) throw new OptionError('keep', 'give threshold or keep, not both');
-  if (keep !== undefined && (keep <= coarse || keep > labels.length)) {
-    const reason = `more than the ${coarse} coarse coefficients, which always stay, and at most all ${labels.length}`;
+  if (keep !== undefined && (keep <= coarse || keep > size)) {
+    const reason = `more than the ${coarse} coarse coefficients, which always stay, and at most all ${size}`;
     throw new OptionError('keep', `must be ${reason}`);
   }
-  const rule = keep === undefined ? threshold !== undefined && { threshold } : { keep: keep - coarse };
-  if (!rule || coarse === labels.length) return [];
+  if (coarse === size) return undefined;
+  return keep === undefined ? (threshold === undefined ? undefined : { threshold }) : { keep: keep - coarse };
+}
+
+function thresholdOf({ form, labels, coarse }: Decomposition, options: SparsifyOptions): ThresholdDesign[] {
+  const rule = zeroingRule(labels.length, coarse, options);
+  if (!rule) return [];
   const { synthesis } = 'steps' in form ? transformOf(form) : form;
   return [{ kernel: 'threshold', spared: coarse, weights: atomNorms(synthesis, labels.length).slice(coarse), rule }];
 }
@@ -54,14 +68,17 @@ function blocksOf({ form, labels, ids }: Decomposition): { forward: Design; inve
   };
 }
 
-export function sparsified(decomposition: Decomposition, options: SparsifyOptions): StreamDesign {
-  const { labels, ids, figures } = decomposition;
-  if (options.result === 'field' && options.threshold === undefined && options.keep === undefined) {
-    throw new OptionError('result', 'without threshold or keep, the field would be the input itself');
-  }
-  const zeroing = thresholdOf(decomposition, options);
-  const { forward, inverse } = blocksOf(decomposition);
-  return options.result === 'field'
+export function withZeroing(
+  { forward, zeroing, inverse }: { forward: Design; zeroing: Design[]; inverse: Design },
+  { labels, ids, figures }: Pick<Decomposition, 'labels' | 'ids' | 'figures'>,
+  { result }: SparsifyOptions,
+): StreamDesign {
+  return result === 'field'
     ? { forward: [forward, ...zeroing, inverse], labels: ids, figures }
     : { forward: [forward, ...zeroing], inverse: [inverse], labels, figures };
+}
+
+export function sparsified(decomposition: Decomposition, options: SparsifyOptions): StreamDesign {
+  const zeroing = thresholdOf(decomposition, options);
+  return withZeroing({ ...blocksOf(decomposition), zeroing }, decomposition, options);
 }
