@@ -3,7 +3,7 @@ import type { Reporter } from '../errors.ts';
 import type { Chart, Series } from '../kernels/findings.ts';
 import { settledOutputs } from '../kernels/rounds/ideal.ts';
 import { networkOf } from '../kernels/rounds/integers.ts';
-import { channelCount, type LinearNetwork, periodOf, simulator, spectralNetwork } from '../kernels/rounds/linear.ts';
+import { channelCount, type LinearNetwork, lagCount, simulator, spectralNetwork } from '../kernels/rounds/linear.ts';
 import type { RadioCost } from '../kernels/rounds/radio.ts';
 import { binFrequencies, compileJoint } from '../math/joint-response.ts';
 import { brief, dot, times } from '../math/numbers.ts';
@@ -25,10 +25,12 @@ const decibels = (rms: number): number => 20 * Math.log10(Math.max(rms, 1e-15));
 /** A program's gain at each eigenvalue and channel: signed for constant readings, and its size at another frequency. */
 function gainsAt(network: LinearNetwork, omega: number): Float64Array {
   if (omega === 0) return settledOutputs(simulator(network), network, 1);
-  const period = periodOf(network);
+  const period = lagCount(network);
+  // A stream takes its first snapshot for its whole past, so one of silence comes before the impulse.
+  const lead = network.bank?.stream ? 1 : 0;
   const impulse = simulator(network)(
-    times(period, (slot) => new Float64Array(network.shift.size).fill(Number(slot === 0))),
-  );
+    times(lead + period, (slot) => new Float64Array(network.shift.size).fill(Number(slot === lead))),
+  ).slice(lead);
   const waves = [Math.cos, Math.sin].map((f) => times(period, (lag) => f(omega * lag)));
   return impulse[0].map((_, at) =>
     Math.hypot(
@@ -48,7 +50,7 @@ export async function responseChart({ design, block }: NetworkPlan): Promise<Cha
   const factors = program.factors && x.map(() => 1);
   const spectral = (of: Omit<LinearNetwork, 'shift' | 'reports'>): LinearNetwork =>
     spectralNetwork({ ...of, factors }, program.top, x);
-  const [channels, bins] = [channelCount(program), binFrequencies(periodOf(program))];
+  const [channels, bins] = [channelCount(program), binFrequencies(lagCount(program))];
   const omegas = channels > 1 ? [0] : [...new Set([0, bins[bins.length >> 2], bins[bins.length - 1]])];
   const responses = 'responses' in ideal ? await Promise.all(ideal.responses.map(compileJoint)) : undefined;
   const series = omegas.flatMap((omega) => {

@@ -1,7 +1,7 @@
 /** The C of a network design: the code that all nodes share, and one table per node. */
-import { commentText, literal, stepText, tableRows, withUnit } from '../kernels/c-text.ts';
-import { frameLayout, frameLength, ROUND_BITS, type RoundsBlock } from '../kernels/rounds/block-model.ts';
-import { centredReading, placeOf, quantizerList, updateCode } from '../kernels/rounds/c.ts';
+import { commentText, literal, stepText, withUnit } from '../kernels/c-text.ts';
+import { frameLayout, frameLength, ROUND_BITS } from '../kernels/rounds/block-model.ts';
+import { bankData, centredReading, placeOf, quantizerList, updateCode } from '../kernels/rounds/c.ts';
 import { scalesOf } from '../kernels/rounds/integers.ts';
 import { longestFrame, radioCost } from '../kernels/rounds/radio.ts';
 import { brief, maxOf, sum } from '../math/numbers.ts';
@@ -48,23 +48,6 @@ function introduction({ block, design, graph }: NetworkPlan): string[] {
   return text.flatMap((sentence) => sentence.match(/\S.{0,113}(?=\s|$)|\S+/g) ?? []).map(commentText);
 }
 
-function bankData(block: RoundsBlock) {
-  const { bank, snapshots } = block;
-  if (!bank) return undefined;
-  const taps = bank.gains[0][0].length;
-  const lagged = taps > 1 || bank.firstLag > 0;
-  const rows = bank.gains.flatMap((channels) => (lagged ? channels : [channels.flat()]));
-  return {
-    ...bank,
-    taps,
-    lagged,
-    channels: bank.gains[0].length,
-    lead: snapshots - bank.firstLag,
-    source: placeOf(block, block.result, lagged ? 'from' : 'n'),
-    rows: rows.map((row) => tableRows(row)).join('\n'),
-  };
-}
-
 function libraryData(plan: NetworkPlan) {
   const { name, block, design } = plan;
   const { nodes, registers, sends, kept, fill, updates } = block;
@@ -107,7 +90,7 @@ function libraryData(plan: NetworkPlan) {
     result: placeOf(block, block.result),
     update,
     gainRows: updates.map((_, t) => update.columns.map(({ values }) => literal(values[t])).join(', ')),
-    bank: bankData(block),
+    ...bankData(block),
     fill: fill && { ...fill, half: halfOf(fill.shift), source: placeOf(block, block.result, '0') },
     gainShift: block.gainShift,
     weightShift: block.weightShift,

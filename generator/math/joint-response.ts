@@ -1,6 +1,6 @@
-/** Responses in the graph frequency lambda and the time frequency omega, for periodic blocks of snapshots. */
+/** Responses in the graph frequency lambda and the time frequency omega, for periodic blocks of snapshots and for streams. */
 import { compileFormula, type Formula } from './formula.ts';
-import { times } from './numbers.ts';
+import { mod, sum, times } from './numbers.ts';
 
 export interface JointFormulas {
   real: string;
@@ -23,20 +23,45 @@ export function binFrequencies(period: number): number[] {
   return times(Math.floor(period / 2) + 1, (bin) => (2 * Math.PI * bin) / period);
 }
 
-/** The inverse Fourier transform over a block: at each lambda, the gain on the snapshot 0, 1, 2... steps back. */
-export function lagGains({ real, imaginary }: JointResponse, period: number): (lambda: number) => number[] {
+/** The inverse Fourier transform over a block: at each lambda, the gain on the snapshot `first`, `first` + 1... steps back. */
+export function lagGains(
+  { real, imaginary }: JointResponse,
+  period: number,
+  first = 0,
+  count = period,
+): (lambda: number) => number[] {
   const omegas = binFrequencies(period);
   const [cosines, sines] = [Math.cos, Math.sin].map((f) => times(period, (k) => f((2 * Math.PI * k) / period)));
   return (lambda) => {
-    const gains = times(period, () => 0);
+    const gains = times(count, () => 0);
     omegas.forEach((omega, bin) => {
       const paired = bin > 0 && 2 * bin < period;
       const re = ((paired ? 2 : 1) * real(lambda, omega)) / period;
       const im = paired ? (2 * imaginary(lambda, omega)) / period : 0;
-      for (let lag = 0; lag < period; lag++) {
-        gains[lag] += re * cosines[(bin * lag) % period] - im * sines[(bin * lag) % period];
+      for (let at = 0, turn = mod(bin * first, period); at < count; at++) {
+        gains[at] += re * cosines[turn] - im * sines[turn];
+        turn += turn + bin < period ? bin : bin - period;
       }
     });
     return gains;
+  };
+}
+
+/** A filter over a stream, whose tap k stands for the response's lag k - delay. */
+export interface LagWindow {
+  delay: number;
+  taps: number;
+}
+
+/** A stream's response is sampled as if for a block of this length, which is four times the longest window. */
+export const STREAM_PERIOD = 1024;
+
+/** At each lambda, the taps that are closest to a response in the mean square, among those that meet it at omega = 0. */
+export function windowGains(response: JointResponse, { delay, taps }: LagWindow): (lambda: number) => number[] {
+  const gainsAt = lagGains(response, STREAM_PERIOD, -delay, taps);
+  return (lambda) => {
+    const gains = gainsAt(lambda);
+    const miss = (response.real(lambda, 0) - sum(gains)) / taps;
+    return gains.map((gain) => gain + miss);
   };
 }

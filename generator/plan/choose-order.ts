@@ -2,7 +2,7 @@
 import type { Reporter } from '../errors.ts';
 import { type Allocation, allocate, allocateForBound, type Goal } from '../kernels/rounds/allocation.ts';
 import type { Ideal } from '../kernels/rounds/ideal.ts';
-import { filterRecording, type LinearNetwork, periodOf, simulator } from '../kernels/rounds/linear.ts';
+import { filterRecording, type LinearNetwork, lagCount, periodOf, simulator } from '../kernels/rounds/linear.ts';
 import { type AllocationTask, calibrationOf, surveyOf, surveyWeights } from '../kernels/rounds/survey.ts';
 import { sum, times } from '../math/numbers.ts';
 import { seededRandom } from '../math/random.ts';
@@ -37,15 +37,15 @@ function sampleOf({ shift: { size } }: LinearNetwork): number[] {
 /** Centred readings to judge a polynomial by: some of those that it is calibrated on, or seeded fields that fill the range. */
 function trialFields(task: AllocationTask): Float64Array {
   const { size } = task.network.shift;
-  const period = periodOf(task.network);
-  const count = period * Math.ceil(Math.max(2, 2000 / size) / period);
+  const [period, lags] = [periodOf(task.network), lagCount(task.network)];
+  const count = period * Math.ceil(Math.max(2, 2000 / size, lags) / period);
   const readings = calibrationOf(task)?.readings;
   const random = seededRandom(1);
   const level = task.scales.peak / Math.sqrt(3);
   return new Float64Array(count * size).map((_, at) => {
     if (!readings) return level * (Math.sqrt(COMMON_SHARE) + Math.sqrt(1 - COMMON_SHARE) * random.normal());
     const rows = readings.length / size;
-    const row = Math.floor(Math.floor(at / size) * (period > 1 ? 1 : Math.max(1, rows / count))) % rows;
+    const row = Math.floor(Math.floor(at / size) * (lags > 1 ? 1 : Math.max(1, rows / count))) % rows;
     return readings[row * size + (at % size)] - task.centre;
   });
 }

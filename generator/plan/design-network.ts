@@ -11,7 +11,8 @@ import type { NetworkPlan, PlanHead } from './plan.ts';
 /** How many snapshots share a frame. A program with a period or a state leaves no choice. */
 function batchOf(design: NetworkDesign, wanted: number): number {
   const program = design.program(design.orders[0]);
-  const needed = program.kept.length > 0 ? 1 : periodOf(program) > 1 ? periodOf(program) : wanted;
+  const needed =
+    program.kept.length > 0 || program.bank?.stream ? 1 : periodOf(program) > 1 ? periodOf(program) : wanted;
   if (wanted === 1 || wanted === needed) return needed;
   const reason =
     needed === 1 ? 'each snapshot builds on the one before' : `the stage's block of ${needed} shares each frame`;

@@ -4,12 +4,12 @@ import type { Processor } from '../kernels/model.ts';
 import { analyseRounds, type NetworkAnalysis } from '../kernels/rounds/analysis.ts';
 import type { MessageBounds } from '../kernels/rounds/bounds.ts';
 import { type Ideal, programIdeal, responseIdeal, settledOutputs } from '../kernels/rounds/ideal.ts';
-import { filterRecording, type LinearNetwork, periodOf, realNetwork } from '../kernels/rounds/linear.ts';
+import { filterRecording, type LinearNetwork, periodOf, realNetwork, windowOf } from '../kernels/rounds/linear.ts';
 import type { IdealSpec, RoundProgram } from '../kernels/rounds/program.ts';
 import { roundsWitnesses } from '../kernels/rounds/witnesses.ts';
 import type { Graph } from '../math/graph.ts';
 import { exactFilter } from '../math/graph-response.ts';
-import { compileJoint, lagGains } from '../math/joint-response.ts';
+import { compileJoint, lagGains, windowGains } from '../math/joint-response.ts';
 import type { NetworkPlan } from './plan.ts';
 
 export async function idealFor(
@@ -20,7 +20,8 @@ export async function idealFor(
 ): Promise<Ideal> {
   if (!('responses' in spec)) return programIdeal(realNetwork(graph, spec.program ?? program, reports));
   const responses = await Promise.all(spec.responses.map(compileJoint));
-  const gains = responses.map((response) => lagGains(response, periodOf(program)));
+  const window = windowOf(program);
+  const gains = responses.map((each) => (window ? windowGains(each, window) : lagGains(each, periodOf(program))));
   const exact = await exactFilter(graph, (lambda) => gains.flatMap((each) => each(lambda)));
   return responseIdeal(exact, realNetwork(graph, program, reports));
 }

@@ -14,7 +14,7 @@ import {
 } from '../kernels/rounds/bounds.ts';
 import { type Ideal, MAX_STATE_GAIN, programIdeal, settledOutputs } from '../kernels/rounds/ideal.ts';
 import {
-  bankShiftOf,
+  countsOfBank,
   countsOfGains,
   gainShiftOf,
   registerPeaks,
@@ -144,16 +144,16 @@ export class NetworkLowering implements OrderSearch {
     const { input, centre } = this;
     const { fraction, task, quantizers, reaches } = this.fitRegisters(choice);
     const { network, scales } = task;
-    const { registers, sends, kept, result, echo, bank } = network;
+    const { registers, sends, kept, result, echo } = network;
     const offsets = this.offsetsFor(choice.order);
     const output = this.outputFor(choice.order, (at) => swingOf(reaches[at], scales) * (1 + 1e-6), wide);
 
     const ratio = (network.scale * scales.step) / output.step;
     const offsetBits = floorLog2(maxAbs(offsets) / output.step + 1) + 1;
     const outputShift = Math.min(61 - offsetBits, 29 - floorLog2(ratio));
-    const [gainShift, bankShift] = [gainShiftOf(network), bank ? bankShiftOf(bank.gains) : 0];
+    const [gainShift, bank] = [gainShiftOf(network), network.bank && countsOfBank(network.bank)];
     const fillShift = design.fills ? Math.min(62, 29 - floorLog2(output.step / input.step)) : 0;
-    if (Math.min(outputShift, gainShift, bankShift, fillShift) < 0 || fraction < -62) {
+    if (Math.min(outputShift, gainShift, bank?.shift ?? 0, fillShift) < 0 || fraction < -62) {
       throw refusal('the response and the output format are too far apart in scale for 64-bit sums');
     }
     let next = 0;
@@ -165,7 +165,7 @@ export class NetworkLowering implements OrderSearch {
       updates: countsOfGains(network.updates, gainShift),
       gainShift,
       weightShift: WEIGHT_SHIFT,
-      bank: bank && { firstLag: bank.firstLag, gains: countsOfGains(bank.gains, bankShift), shift: bankShift },
+      bank,
       outputGain: Math.round(ratio * 2 ** outputShift),
       outputShift,
       fill: design.fills

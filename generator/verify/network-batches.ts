@@ -28,12 +28,16 @@ const FAULT_RATES = { frame: 0.1, reading: 0.1, node: 0.08 };
 
 const SILENCE = new Uint8Array(0);
 
-/** With `faults`, every other batch suffers them, so that recovery is covered too. */
+/** With `faults`, every other batch before `until` suffers them, so that recovery is covered too. */
 export function batchesOf(
   plan: NetworkPlan,
   model: NetworkModel,
   { name, input }: Vector,
-  { hostile = false, faults }: { hostile?: boolean; faults?: Random } = {},
+  {
+    hostile = false,
+    faults,
+    until = Number.POSITIVE_INFINITY,
+  }: { hostile?: boolean; faults?: Random; until?: number } = {},
 ): Batch[] {
   const { snapshots, nodes, updates } = plan.block;
   const count = input.length / nodes.length;
@@ -44,7 +48,8 @@ export function batchesOf(
   // A hostile radio also gets snapshot numbers that use all their bytes.
   if (hostile) network.snapshot = 0xfffffffe;
   return times(Math.ceil(count / snapshots), (batch) => {
-    const strikes = (rate: number): boolean => faults !== undefined && batch % 2 === 1 && faults.uniform() < rate;
+    const strikes = (rate: number): boolean =>
+      faults !== undefined && batch % 2 === 1 && batch < until && faults.uniform() < rate;
     const rows = times(snapshots, (slot) => Math.min(batch * snapshots + slot, count - 1));
     const values = rows.flatMap((row) =>
       nodes.map((_, n) => (strikes(FAULT_RATES.reading) ? Number.NaN : input[row * nodes.length + n])),

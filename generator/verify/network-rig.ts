@@ -3,7 +3,7 @@
  * sends is compared with the model's; by induction over the rounds, a network of the C nodes then equals the model.
  */
 import { tableNames, tablePath } from '../emit/network.ts';
-import { frameLength, QUALITIES, RECEIPTS } from '../kernels/rounds/block-model.ts';
+import { frameLength, historyOf, QUALITIES, RECEIPTS } from '../kernels/rounds/block-model.ts';
 import type { NetworkNode } from '../kernels/rounds/model.ts';
 import { longestFrame } from '../kernels/rounds/radio.ts';
 import { storageBits } from '../kernels/signal.ts';
@@ -132,7 +132,7 @@ export function networkScript(test: NetworkTest, nodes: readonly number[]): Scri
       const random = seededRandom(test.seed + index);
       let node: NetworkNode | undefined;
       test.batches.forEach((batch, at) => {
-        const restarts = batch.first || (block.memory === 0 && at % BATCHES_PER_RESET === 0);
+        const restarts = batch.first || (block.memory + historyOf(block) === 0 && at % BATCHES_PER_RESET === 0);
         if (restarts || batch.stopped.has(index)) node = undefined;
         if (batch.stopped.has(index)) return;
         if (!node) {
@@ -152,6 +152,7 @@ export async function networkTest(
 ): Promise<NetworkTest> {
   const model = await loadModel(plan, modelSource);
   const { input, snapshots } = plan.block;
+  const history = historyOf(plan.block);
   const random = seededRandom(seed);
   const noise = (name: string, batches: number) => ({
     name: `noise ${name} (seed ${seed})`,
@@ -160,6 +161,10 @@ export async function networkTest(
   const batches = [
     ...vectors.flatMap((vector) => batchesOf(plan, model, vector)),
     ...batchesOf(plan, model, noise('with lost frames, gaps and reboots', snapshots > 4 ? 3 : 8), { faults: random }),
+    ...batchesOf(plan, model, noise('until a fault has left the taps', history && history + 4), {
+      faults: random,
+      until: 2,
+    }),
     ...batchesOf(plan, model, noise('over a bad radio', 4), { hostile: true }),
   ];
   return { plan, model, batches, seed };

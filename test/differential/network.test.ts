@@ -8,4 +8,5 @@ test.each([
   'a weighted Wiener filter',
   'a parallel recursion',
   'a joint bank',
+  'a long block with a table of low rank',
 ])('%s', (name) => expectSound(name, ['host']));

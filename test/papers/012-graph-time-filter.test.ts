@@ -35,7 +35,7 @@ test.each([
   const points = LAMBDAS.map((lambda) => (2 * lambda) / TOP - 1);
   // By Parseval, the error over the lags is that over the frequencies.
   const wanted = LAMBDAS.flatMap(lagGains(response, T));
-  const series = lagSeries(response, T, TOP, 20);
+  const series = lagSeries(lagGains(response, T), TOP, 20);
   [5, 10, 20].forEach((order, at) => {
     const fitted = points.flatMap((s) => series.map((terms) => chebyshevValue(terms.slice(0, order + 1), s)));
     expect(Math.abs(relativeError(fitted, wanted) / fast[at] - 1)).toBeLessThan(0.05);

@@ -40,6 +40,11 @@ export const PROGRAMS = {
   'a critically sampled bank': [{ type: 'graph-critical-bank', sampling: 'free', kernel: { qmf: 4 }, budget }],
   'bands in batches': [{ type: 'graph-bands', bands: 3, budget }, { network: { snapshots: 2 } }],
   'a joint bank': [{ ...joint, bank: [{ 'damped-wave': 1 }, 'tikhonov'], block: 6, budget }],
+  'a long block with a table of low rank': [
+    { ...joint, response: '(omega < 1) / (1 + lambda + omega)', block: 24, order: 6, budget },
+  ],
+  'a bank on a stream': [{ ...joint, bank: [{ 'damped-wave': 1 }, 'tikhonov'], taps: 9, budget }],
+  'a stream of one tap without rounds': [{ ...joint, response: '0.7 * cos(omega / 2)', taps: 1, order: 0 }],
   'frames of over 255 bytes': [
     { ...joint, response: '(1 - lambda) * cos(omega)', block: 128, order: 1, budget: { bits: 20 } },
   ],

@@ -1,5 +1,6 @@
 /** Ranges and the error budget of a network, from its integers alone. */
 import { type Analysis, budgetOf, type ErrorTerm, type SignalRange } from '../../analysis/results.ts';
+import { transpose } from '../../math/dense.ts';
 import { contains, dot, hull, type Interval, maxOf, peakOf, sum, sumAbs, wordRange } from '../../math/numbers.ts';
 import { rowNorms } from '../../math/sparse.ts';
 import { physicalRange, type Signal } from '../signal.ts';
@@ -72,6 +73,7 @@ function rangesOf(
 ) {
   const scales = scalesOf(block);
   const { input, output, nodes, bank } = block;
+  const mix = network.bank?.mix;
   const entry = (
     label: string,
     { min, max }: Interval,
@@ -107,6 +109,9 @@ function rangesOf(
     register('decoded message', cells * scales.step),
     wide('neighbour accumulator', maxOf(rowNorms(network.shift)), block.weightShift),
     wide('update accumulator', maxOf(network.updates.flat().map(sumAbs)), block.gainShift),
+    ...(mix
+      ? [register('part', maxOf(transpose(mix).map(sumAbs)) * peaks[block.result] + (mix.length * scales.step) / 2)]
+      : []),
     ...(bank && network.bank
       ? [
           wide('channel accumulator', bankGain(network.bank.gains), bank.shift),

@@ -25,6 +25,23 @@ export interface NodeTable {
 export interface Bank {
   firstLag: number;
   gains: number[][][];
+  /**
+   * A table of low rank, in two steps. A few parts each add up the result register, with the gains mix[update][part],
+   * and the channels filter those: the first index of `gains` is then the part.
+   */
+  mix?: number[][];
+  /**
+   * The lags reach back into earlier snapshots, and before the first the field is taken to have stood still. A result
+   * is that of the snapshot `delay` before its own. A stream has a `mix`.
+   */
+  stream?: { delay: number };
+}
+
+export const MIX_SHIFT = 30;
+
+/** For how many later snapshots a stream's results draw on this one. */
+export function historyOf({ bank }: { bank?: Bank }): number {
+  return bank?.stream ? bank.gains[0][0].length - 1 : 0;
 }
 
 /**
@@ -58,13 +75,13 @@ export interface RoundsBlock {
   echo: boolean;
   /** A frame with a value beyond its cells gives every code this many more bits. With 0, the value is clipped. */
   escape: number;
-  /** For how many more snapshots a fault shows in the results. */
+  /** For how many more snapshots a fault shows in the registers that are kept. */
   memory: number;
   /** updates[t][to][source], in counts of 2^-gainShift. Update 0 precedes the rounds. */
   updates: number[][][];
   gainShift: number;
   weightShift: number;
-  /** Without a bank there is one channel: the result register after the last update. */
+  /** Without a bank there is one channel: the result register after the last update. A mix is in counts of 2^-MIX_SHIFT. */
   bank?: Bank & { shift: number };
   /** An output is (channel x outputGain + offset) / 2^outputShift, clamped to the output's range. */
   outputGain: number;

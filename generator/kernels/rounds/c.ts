@@ -1,6 +1,6 @@
 /** Template data for a node's C: the update of its registers, and each node's table. */
-import { literal, plus } from '../c-text.ts';
-import type { NodeTable, RoundsBlock } from './block-model.ts';
+import { literal, plus, tableRows } from '../c-text.ts';
+import { historyOf, MIX_SHIFT, type NodeTable, type RoundsBlock } from './block-model.ts';
 import { sourcesOf } from './program.ts';
 
 export interface UpdateCode {
@@ -85,4 +85,28 @@ export function centredReading({ input, centre, fraction }: RoundsBlock, reading
 /** A node's quantizers as initialisers. A design without rounds still gets one, since C has no empty arrays. */
 export function quantizerList({ bits, halves }: NodeTable): string {
   return bits.length === 0 ? '0' : bits.map((width, message) => `Q(${width}, ${halves[message]})`).join(', ');
+}
+
+/** A bank is either one table (`bank`) or two steps (`mixed`), which may run along a `stream`. */
+export function bankData(block: RoundsBlock) {
+  const { bank, snapshots, memory } = block;
+  const common = {
+    accumulates: bank !== undefined,
+    stream: bank?.stream,
+    remembers: memory > 0 || bank?.stream !== undefined,
+    forgetting: memory + historyOf(block),
+  };
+  if (!bank) return common;
+  const { firstLag, shift, gains, mix } = bank;
+  const taps = gains[0][0].length;
+  const shape = { firstLag, shift, taps, channels: gains[0].length, lead: snapshots - firstLag };
+  const table = (rows: number[][]): string => rows.map((row) => tableRows(row)).join('\n');
+  if (mix) {
+    const rows = gains[0].map((row, channel) => row.flatMap((_, tap) => gains.map((part) => part[channel][tap])));
+    const mixed = { ...shape, parts: gains.length, mixShift: MIX_SHIFT, mixRows: table(mix), rows: table(rows) };
+    return { ...common, mixed };
+  }
+  const lagged = taps > 1 || firstLag > 0;
+  const rows = table(gains.flatMap((channels) => (lagged ? channels : [channels.flat()])));
+  return { ...common, bank: { ...shape, lagged, rows, source: placeOf(block, block.result, lagged ? 'from' : 'n') } };
 }

@@ -1,8 +1,15 @@
 /** The real-valued result that a network is measured against, as a filter and row by row. */
 import type { ExactFilter } from '../../math/graph-response.ts';
-import { maxAbs, mod, times } from '../../math/numbers.ts';
-import { addScaled } from '../../math/sparse.ts';
-import { type BatchFilter, channelCount, type LinearNetwork, periodOf, reported, simulator } from './linear.ts';
+import { maxAbs, times } from '../../math/numbers.ts';
+import {
+  type BatchFilter,
+  channelCount,
+  type LinearNetwork,
+  lagCount,
+  overLags,
+  periodOf,
+  simulator,
+} from './linear.ts';
 import { MAX_MEMORY } from './program.ts';
 import { RoundWalker, type Visitor, type Walked } from './walk.ts';
 
@@ -71,27 +78,21 @@ export function programIdeal(network: LinearNetwork): Ideal {
   };
 }
 
-/** `exact` has a filter for each channel of `shape` and, within that, each lag of its period. */
+/** `exact` has a filter for each channel of `shape` and, within that, each of its lags. */
 export function responseIdeal(exact: ExactFilter, shape: LinearNetwork): Ideal {
-  const [channels, period, { size }] = [channelCount(shape), periodOf(shape), shape.shift];
+  const [channels, lags, { size }] = [channelCount(shape), lagCount(shape), shape.shift];
   const part = (all: Float64Array, channel: number, lag: number, length: number): Float64Array =>
-    all.subarray((channel * period + lag) * length, (channel * period + lag + 1) * length);
-  const filter: BatchFilter = (batch) => {
-    const outputs = batch.map(() => times(channels, () => new Float64Array(size)));
-    batch.forEach((readings, slot) => {
-      const all = exact.apply(readings);
-      for (let lag = 0; lag < period; lag++) {
-        for (const [channel, output] of outputs[mod(slot + lag, period)].entries())
-          addScaled(output, 1, part(all, channel, lag, size));
-      }
-    });
-    return outputs.map((each) => reported(shape.reports, each));
-  };
+    all.subarray((channel * lags + lag) * length, (channel * lags + lag + 1) * length);
   return {
-    start: () => filter,
+    start: () =>
+      overLags(shape, (readings, add) => {
+        const all = exact.apply(readings);
+        for (let lag = 0; lag < lags; lag++)
+          for (let channel = 0; channel < channels; channel++) add(channel, lag, 1, part(all, channel, lag, size));
+      }),
     row(node, channel, tolerance) {
       const { nodes, values, remainder } = exact.row(node, tolerance);
-      return { lags: times(period, (lag) => part(values, channel, lag, nodes.length)), remainder };
+      return { lags: times(lags, (lag) => part(values, channel, lag, nodes.length)), remainder };
     },
     uncertainty: exact.uncertainty,
   };

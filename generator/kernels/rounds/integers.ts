@@ -1,7 +1,7 @@
 /** Between a network's real numbers and its integers. */
 import { dot, floorLog2, maxAbs, maxOf, roundEvenly, sumAbs, times } from '../../math/numbers.ts';
 import { addScaled, multiply, type SparseMatrix, sparseFromRows, sparseRow } from '../../math/sparse.ts';
-import type { NodeTable, RoundsBlock } from './block-model.ts';
+import { type Bank, MIX_SHIFT, type NodeTable, type RoundsBlock } from './block-model.ts';
 import { keptRanges, type MessageBounds, type Scales } from './bounds.ts';
 import { channelCount, type LinearNetwork } from './linear.ts';
 import { sourcesOf } from './program.ts';
@@ -20,7 +20,7 @@ export function bankGain(gains: Gains): number {
   return maxOf(gains[0].map((_, channel) => sumAbs(gains.flatMap((channels) => channels[channel]))));
 }
 
-export function bankShiftOf(gains: Gains): number {
+function bankShiftOf(gains: Gains): number {
   return Math.min(30, 29 - floorLog2(maxAbs(gains.flat(2)) || 1), 33 - floorLog2(bankGain(gains) || 1));
 }
 
@@ -36,6 +36,21 @@ function gainsOfCounts(counts: Gains, shift: number): Gains {
   return eachGain(counts, (count) => count / 2 ** shift);
 }
 
+export function countsOfBank({ firstLag, gains, mix, stream }: Bank): Bank & { shift: number } {
+  const shift = bankShiftOf(gains);
+  return {
+    firstLag,
+    gains: countsOfGains(gains, shift),
+    mix: mix && countsOfGains([mix], MIX_SHIFT)[0],
+    stream,
+    shift,
+  };
+}
+
+function bankOfCounts({ firstLag, gains, mix, stream, shift }: Bank & { shift: number }): Bank {
+  return { firstLag, gains: gainsOfCounts(gains, shift), mix: mix && gainsOfCounts([mix], MIX_SHIFT)[0], stream };
+}
+
 const roundWeight = (value: number): number => roundEvenly(value * 2 ** WEIGHT_SHIFT) / 2 ** WEIGHT_SHIFT;
 
 export function roundShiftMatrix(shift: SparseMatrix): SparseMatrix {
@@ -45,11 +60,11 @@ export function roundShiftMatrix(shift: SparseMatrix): SparseMatrix {
 /** The network with its gains rounded as they will ship. Its weights must have been rounded already. */
 export function roundGains(network: LinearNetwork): LinearNetwork {
   const { updates, bank, factors } = network;
-  const rounded = (gains: Gains, shift: number): Gains => gainsOfCounts(countsOfGains(gains, shift), shift);
+  const shift = gainShiftOf(network);
   return {
     ...network,
-    updates: rounded(updates, gainShiftOf(network)),
-    bank: bank && { ...bank, gains: rounded(bank.gains, bankShiftOf(bank.gains)) },
+    updates: gainsOfCounts(countsOfGains(updates, shift), shift),
+    bank: bank && { ...bank, ...bankOfCounts(countsOfBank(bank)) },
     factors: factors?.map(roundWeight),
   };
 }
@@ -81,11 +96,7 @@ export function networkOf(block: RoundsBlock): LinearNetwork {
     values: node.weights.map(weight),
   }));
   const lagged = bank && (bank.firstLag > 0 || bank.gains[0][0].length > 1);
-  const realBank = bank && {
-    period: lagged ? block.snapshots : 1,
-    firstLag: bank.firstLag,
-    gains: gainsOfCounts(bank.gains, bank.shift),
-  };
+  const realBank = bank && { period: lagged ? block.snapshots : 1, ...bankOfCounts(bank) };
   const all = times(channelCount({ bank: realBank }), (channel) => channel);
   return {
     ...{ registers, sends, kept, result, echo },

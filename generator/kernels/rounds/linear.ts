@@ -1,7 +1,10 @@
 /** The linear part of a network, real-valued or as rounded, and its simulation with exact messages. */
+import { product, rowsOf } from '../../math/dense.ts';
 import { type Graph, laplacian } from '../../math/graph.ts';
+import type { LagWindow } from '../../math/joint-response.ts';
 import { mod, times } from '../../math/numbers.ts';
 import { addScaled, affine, multiply, type SparseMatrix } from '../../math/sparse.ts';
+import { type Bank, historyOf } from './block-model.ts';
 import { type RoundProgram, sourcesOf } from './program.ts';
 
 export interface LinearNetwork extends Omit<RoundProgram, 'top'> {
@@ -17,6 +20,23 @@ export function channelCount({ bank }: Pick<RoundProgram, 'bank'>): number {
 /** The snapshots that have to be filtered together. */
 export function periodOf({ bank }: Pick<RoundProgram, 'bank'>): number {
   return bank?.period ?? 1;
+}
+
+/** The snapshots that a bank's output can draw on. */
+export function lagCount(program: Pick<RoundProgram, 'bank'>): number {
+  return periodOf(program) + historyOf(program);
+}
+
+export function windowOf(program: Pick<RoundProgram, 'bank'>): LagWindow | undefined {
+  const stream = program.bank?.stream;
+  return stream && { delay: stream.delay, taps: lagCount(program) };
+}
+
+/** What each channel takes from each update, by tap, with the two steps of a mix multiplied out. */
+export function gainsByUpdate({ gains, mix }: Bank): number[][][] {
+  if (!mix) return gains;
+  const parts = gains.map((channels) => channels.flat());
+  return product(mix, parts).map((row) => rowsOf(row, gains[0][0].length));
 }
 
 /** Messages are numbered round x words + word. */
@@ -54,6 +74,40 @@ export function reported(reports: LinearNetwork['reports'], channels: readonly F
 
 /** Takes the snapshots of one period, gives their outputs, and keeps its state for the next. */
 export type BatchFilter = (batch: readonly Float64Array[]) => Float64Array[];
+
+/** Hands `add` what one snapshot gives to a channel, `lag` snapshots later. */
+type Contribution = (
+  readings: Float64Array,
+  add: (channel: number, lag: number, gain: number, values: Float64Array) => void,
+) => void;
+
+/** Adds up the snapshots' contributions: around each batch, or along a stream. */
+export function overLags(network: LinearNetwork, contribute: Contribution): BatchFilter {
+  const blank = (): Float64Array[] => times(channelCount(network), () => new Float64Array(network.shift.size));
+  if (!network.bank?.stream) {
+    return (batch) => {
+      const outputs = batch.map(blank);
+      batch.forEach((readings, slot) => {
+        contribute(readings, (channel, lag, gain, values) =>
+          addScaled(outputs[mod(slot + lag, batch.length)][channel], gain, values),
+        );
+      });
+      return outputs.map((channels) => reported(network.reports, channels));
+    };
+  }
+  const coming = times(lagCount(network), blank);
+  let first = true;
+  return (batch) =>
+    batch.map((readings) => {
+      // The first snapshot also stands for all before it.
+      contribute(readings, (channel, lag, gain, values) => {
+        for (let at = first ? 0 : lag; at <= lag; at++) addScaled(coming[at][channel], gain, values);
+      });
+      first = false;
+      coming.push(blank());
+      return reported(network.reports, coming.shift() as Float64Array[]);
+    });
+}
 
 export function simulator(
   network: LinearNetwork,
@@ -94,23 +148,19 @@ export function simulator(
     for (const { to } of changes[t]) [sources[to], next[to]] = [next[to], sources[to]];
   };
 
-  return (batch) => {
-    const outputs = batch.map(() => times(channelCount(network), zeros));
-    batch.forEach((readings, slot) => {
-      for (const [source, values] of sources.entries()) if (!kept.includes(source)) values.fill(0);
-      sources[0].set(readings);
-      for (let t = 0; t < updates.length; t++) {
-        advance(t);
-        bank?.gains[t].forEach((taps, channel) => {
-          for (const [tap, gain] of taps.entries()) {
-            addScaled(outputs[mod(slot + bank.firstLag + tap, batch.length)][channel], scale * gain, sources[result]);
-          }
-        });
-      }
-      if (!bank) addScaled(outputs[slot][0], scale, sources[result]);
-    });
-    return outputs.map((channels) => reported(network.reports, channels));
-  };
+  const gains = bank && gainsByUpdate(bank);
+  return overLags(network, (readings, add) => {
+    for (const [source, values] of sources.entries()) if (!kept.includes(source)) values.fill(0);
+    sources[0].set(readings);
+    for (let t = 0; t < updates.length; t++) {
+      advance(t);
+      gains?.[t].forEach((taps, channel) => {
+        for (const [tap, gain] of taps.entries())
+          add(channel, (bank?.firstLag ?? 0) + tap, scale * gain, sources[result]);
+      });
+    }
+    if (!bank) add(0, 0, scale, sources[result]);
+  });
 }
 
 /** Runs interleaved readings through a filter. A last batch that is short is filled up with its last snapshot. */

@@ -4,6 +4,7 @@ import {
   type FrameLayout,
   frameLayout,
   frameLength,
+  historyOf,
   type NodeTable,
   type Quality,
   type Receipt,
@@ -35,6 +36,8 @@ export class NetworkNode {
   /** How many results, from this one on, a fault has spoiled; and the same once this round has ended. */
   private doubt = 0;
   private nextDoubt = 0;
+  /** How many of a stream's results, from this one on, draw on an earlier snapshot that was spoiled. */
+  private stale = 0;
   private held: number;
 
   constructor(block: RoundsBlock, index: number) {
@@ -58,7 +61,9 @@ export class NetworkNode {
       const estimate = BigInt(this.registers.outputs()[0]) * BigInt(fill.gain);
       this.held = clamp(roundShiftWide(estimate, fill.shift), input.min, input.max);
     }
-    let fault = memory > 0 && (snapshot >>> 0 !== (this.snapshot + 1) >>> 0 || this.round < this.rounds);
+    const inStep = snapshot >>> 0 === (this.snapshot + 1) >>> 0 && this.round >= this.rounds;
+    this.stale = !inStep || this.doubt > 0 ? historyOf(this.block) : Math.max(0, this.stale - 1);
+    let fault = memory > 0 && !inStep;
     const counts: number[] = [];
     for (let slot = 0; slot < snapshots; slot++) {
       if (Number.isNaN(readings[slot])) fault = true;
@@ -148,7 +153,7 @@ export class NetworkNode {
   /** The outputs in counts, snapshot by snapshot; none while the quality is pending. */
   result(): { quality: Quality; outputs: number[] } {
     if (this.round !== this.rounds) return { quality: 'pending', outputs: [] };
-    return { quality: this.doubt > 0 ? 'degraded' : 'complete', outputs: this.registers.outputs() };
+    return { quality: this.doubt > 0 || this.stale > 0 ? 'degraded' : 'complete', outputs: this.registers.outputs() };
   }
 
   private enter(round: number): void {

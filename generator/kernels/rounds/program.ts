@@ -2,12 +2,14 @@
 import * as z from 'zod';
 import type { Figure } from '../findings.ts';
 import { signalSchema } from '../signal.ts';
-import { type NodeTable, ROUND_BITS, type RoundsBlock } from './block-model.ts';
+import { type Bank, type NodeTable, ROUND_BITS, type RoundsBlock } from './block-model.ts';
 
 export const MAX_ROUNDS = 2 ** ROUND_BITS - 1;
 export const MAX_MESSAGE_BITS = 24;
 export const REGISTER_BITS = 28;
 export const MAX_BATCH = 256;
+/** The longest filter over a stream of snapshots. */
+export const MAX_TAPS = 255;
 /** The longest that a network may take to forget, in snapshots. */
 export const MAX_MEMORY = 4000;
 
@@ -27,9 +29,14 @@ const structure = {
 
 const table = <T>(entry: z.ZodType<T>) => z.array(z.array(z.array(entry).min(1)).min(1)).min(1);
 
-type Structure = Pick<RoundsBlock, 'registers' | 'sends' | 'kept' | 'result' | 'updates'> & {
-  bank?: { gains: number[][][] };
-};
+const bankKeys = (gain: z.ZodType<number>) => ({
+  firstLag: index,
+  gains: table(gain),
+  mix: z.array(z.array(gain)).optional(),
+  stream: z.strictObject({ delay: index.max(MAX_TAPS - 1) }).optional(),
+});
+
+type Structure = Pick<RoundsBlock, 'registers' | 'sends' | 'kept' | 'result' | 'updates'> & { bank?: Bank };
 
 /** Where each kind of source starts in a row of gains, and the length of the row. */
 export function sourcesOf({ registers, sends }: Pick<Structure, 'registers' | 'sends'>) {
@@ -39,13 +46,16 @@ export function sourcesOf({ registers, sends }: Pick<Structure, 'registers' | 's
 
 function holdsTogether(program: Structure): boolean {
   const { registers, sends, kept, result, updates, bank } = program;
-  const shaped = (gains: number[][][], rows: number, columns: number): boolean =>
-    gains.length === updates.length &&
-    gains.every((t) => t.length === rows && t.every((row) => row.length === columns));
+  const shaped = (rows: number[][], count: number, length: number): boolean =>
+    rows.length === count && rows.every((row) => row.length === length);
+  const bankFits = ({ firstLag, gains, mix, stream }: Bank): boolean =>
+    gains.every((rows) => shaped(rows, gains[0].length, gains[0][0].length)) &&
+    (mix ? shaped(mix, updates.length, gains.length) : gains.length === updates.length) &&
+    (!stream || (mix !== undefined && firstLag === 0 && kept.length === 0 && gains[0][0].length <= MAX_TAPS));
   return (
     [...sends, ...kept, result].every((register) => register < registers.length) &&
-    shaped(updates, registers.length, sourcesOf(program).count) &&
-    (!bank || shaped(bank.gains, bank.gains[0].length, bank.gains[0][0].length))
+    updates.every((rows) => shaped(rows, registers.length, sourcesOf(program).count)) &&
+    (!bank || bankFits(bank))
   );
 }
 
@@ -57,7 +67,7 @@ export const programSchema = z
     ...structure,
     updates: table(z.number()),
     /** The lags are counted around batches of `period` snapshots. */
-    bank: z.strictObject({ period: index.min(1), firstLag: index, gains: table(z.number()) }).optional(),
+    bank: z.strictObject({ period: index.min(1), ...bankKeys(z.number()) }).optional(),
     /** By node. */
     factors: z.array(z.number()).optional(),
     /** An output is this times its channel. It keeps the registers near the size of the input. */
@@ -70,7 +80,7 @@ export type RoundProgram = z.output<typeof programSchema>;
 /** The real-valued result that a design is measured against. */
 export const idealSchema = z.union([
   z.strictObject({
-    /** One per channel: formulas in lambda and, for a program with a period, in omega. */
+    /** One per channel: formulas in lambda and, in omega for a program with a period, or for a stream, which cuts them to its taps. */
     responses: z.array(z.strictObject({ real: z.string(), imaginary: z.string().optional() })).min(1),
   }),
   /** A program in doubles, with exact messages; by default the design's own. */
@@ -131,12 +141,13 @@ function tablesFit(block: RoundsBlock): boolean {
     offsets.length === (channels?.length ?? channelCount) &&
     (channels ?? []).every((channel, at, all) => channel < channelCount && channel > (all[at - 1] ?? -1)) &&
     (channels === undefined) === (nodes[0].channels === undefined) &&
+    (channels === undefined || !bank?.mix) &&
     (factor === undefined) === (nodes[0].factor === undefined);
   return (
     holdsTogether(block) &&
     nodes.every(fits) &&
     nodes.reduce((total, node) => total + node.offsets.length, 0) === output.width &&
-    (!bank || Math.max(bank.firstLag + 1, bank.gains[0][0].length) <= snapshots) &&
+    (!bank || (bank.stream ? snapshots === 1 : Math.max(bank.firstLag + 1, bank.gains[0][0].length) <= snapshots)) &&
     (snapshots === 1 || (block.kept.length === 0 && !block.fill))
   );
 }
@@ -156,7 +167,7 @@ export const roundsBlockSchema: z.ZodType<RoundsBlock> = z
     updates: table(z.int32()).max(MAX_ROUNDS + 1),
     gainShift: shift,
     weightShift: shift,
-    bank: z.strictObject({ firstLag: index, gains: table(z.int32()), shift }).optional(),
+    bank: z.strictObject({ ...bankKeys(z.int32()), shift }).optional(),
     outputGain: z.int32(),
     outputShift: shift,
     fill: z.strictObject({ gain: z.int32(), shift }).optional(),

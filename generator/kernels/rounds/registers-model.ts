@@ -1,5 +1,5 @@
 import { clamp, roundShift, roundShiftWide } from '../model.ts';
-import type { NodeTable, RoundsBlock } from './block-model.ts';
+import { type Bank, historyOf, MIX_SHIFT, type NodeTable, type RoundsBlock } from './block-model.ts';
 
 /** An exact 64-bit sum of products, held as high x 2^16 + low, which is many times faster than a bigint. */
 class ProductSum {
@@ -49,6 +49,8 @@ export class NodeRegisters {
   private readonly sums: ProductSum[];
   /** By slot, then by channel. */
   private readonly channels: ProductSum[][];
+  /** The parts of a bank with a mix: by slot, or for a stream from the newest snapshot back to the oldest. */
+  private readonly parts: Float64Array[] = [];
   /** Each message as it entered the node's own sum. */
   private readonly own: Float64Array;
 
@@ -68,7 +70,7 @@ export class NodeRegisters {
 
   /** Loads one reading per slot, and clears all but the registers that are kept. */
   load(readings: readonly number[]): void {
-    const { centre, fraction, kept } = this.block;
+    const { centre, fraction, kept, bank } = this.block;
     this.slots.forEach((registers, slot) => {
       for (let at = 1; at < registers.length; at++) if (!kept.includes(at)) registers[at] = 0;
       registers[0] = roundShift(readings[slot] - centre, -fraction);
@@ -76,6 +78,9 @@ export class NodeRegisters {
     });
     for (const sum of this.sums) sum.clear();
     this.own.fill(0);
+    if (!bank?.mix) return;
+    this.parts.splice(historyOf(this.block));
+    this.parts.unshift(...readings.map(() => new Float64Array(bank.gains.length)));
   }
 
   message(at: number): number {
@@ -115,7 +120,8 @@ export class NodeRegisters {
       sums[at].clear();
       sums[at].add(own[at], table.own);
     }
-    if (block.bank) this.accumulate(block.bank.gains[t], block.bank.firstLag);
+    if (block.bank?.mix) this.mix(block.bank.mix[t]);
+    else if (block.bank) this.accumulate(block.bank.gains[t], block.bank.firstLag);
   }
 
   /** The outputs in counts, slot by slot. */
@@ -124,8 +130,9 @@ export class NodeRegisters {
     const outputs: number[] = [];
     this.slots.forEach((registers, slot) => {
       this.table.offsets.forEach((offset, at) => {
-        const channel = this.channels[slot][this.table.channels?.[at] ?? at];
-        const value = bank ? channel.narrow(2 ** bank.shift, this.limit) : registers[result];
+        const channel = this.table.channels?.[at] ?? at;
+        const sum = bank?.mix ? this.filtered(bank, slot, channel) : this.channels[slot][channel];
+        const value = bank ? sum.narrow(2 ** bank.shift, this.limit) : registers[result];
         const scaled = BigInt(value) * BigInt(outputGain) + BigInt(offset);
         outputs.push(clamp(roundShiftWide(scaled, outputShift), output.min, output.max));
       });
@@ -154,6 +161,28 @@ export class NodeRegisters {
       for (let from = 0; from < gains.length; from++) if (gains[from] !== 0) total.add(sources[from], gains[from]);
       registers[to] = total.narrow(units.gain, limit);
     }
+  }
+
+  private mix(gains: number[]): void {
+    const { total, limit } = this;
+    this.slots.forEach((registers, slot) => {
+      const parts = this.parts[slot];
+      for (let part = 0; part < parts.length; part++) {
+        total.clear();
+        total.add(registers[this.block.result], gains[part]);
+        parts[part] = clamp(parts[part] + total.narrow(2 ** MIX_SHIFT, limit), -limit, limit);
+      }
+    });
+  }
+
+  private filtered({ firstLag, gains, stream }: Bank, slot: number, channel: number): ProductSum {
+    const { parts, total } = this;
+    total.clear();
+    for (let tap = 0; tap < gains[0][channel].length; tap++) {
+      const from = stream ? Math.min(tap, parts.length - 1) : (slot + 2 * parts.length - firstLag - tap) % parts.length;
+      for (let part = 0; part < gains.length; part++) total.add(parts[from][part], gains[part][channel][tap]);
+    }
+    return total;
   }
 
   private accumulate(gains: number[][], firstLag: number): void {

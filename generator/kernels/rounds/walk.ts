@@ -3,9 +3,9 @@
  * The walk spreads one hop per round, so its cost follows the neighbourhood and not the network.
  */
 import { OptionError } from '../../errors.ts';
-import { times } from '../../math/numbers.ts';
+import { sumAbs, times } from '../../math/numbers.ts';
 import { Neighbourhood } from '../../math/sparse.ts';
-import { channelCount, type LinearNetwork, periodOf } from './linear.ts';
+import { channelCount, gainsByUpdate, type LinearNetwork, lagCount } from './linear.ts';
 import { MAX_MEMORY, REGISTER_BITS, sourcesOf } from './program.ts';
 
 /** weights[place] belongs to node nodes[place], for places below `count`, and the rest are zero. */
@@ -63,15 +63,22 @@ export function messageProbe({ sends }: LinearNetwork, message: number): Probe {
   return registerProbe(sends[message % sends.length], Math.floor(message / sends.length));
 }
 
-/** The independent parts of a channel, before the network's scale: one for each snapshot of the batch that it draws on. */
+/** The independent parts of a channel, before the network's scale: one for each snapshot that it draws on. */
 function channelProbes(network: LinearNetwork, channel: number): Probe[] {
   const { result, updates, bank } = network;
   if (!bank) return [registerProbe(result, updates.length - 1)];
-  return bank.gains[0][channel].map((_, tap) => ({
+  const gains = gainsByUpdate({ ...bank, gains: bank.gains.map((channels) => [channels[channel]]) });
+  return gains[0][0].map((_, tap) => ({
     register: result,
-    gains: bank.gains.map((channels) => channels[channel][tap]),
-    lag: (bank.firstLag + tap) % periodOf(network),
+    gains: gains.map(([taps]) => taps[tap]),
+    lag: (bank.firstLag + tap) % lagCount(network),
   }));
+}
+
+/** The 1-norm of a channel's weights on a bank's roundings: its own at the end, and each part's in every update. */
+function bankRounding({ bank }: LinearNetwork, channel: number): number {
+  if (!bank) return 0;
+  return 1 + (bank.mix ? bank.mix.length * sumAbs(bank.gains.flatMap((channels) => channels[channel])) : 0);
 }
 
 /** The weights are valid only during the call. */
@@ -161,8 +168,7 @@ export class RoundWalker {
 
   /** All parts of a channel together. */
   walkChannel(node: number, channel: number, visitor?: Visitor): Walked {
-    // A bank rounds each channel once, at the end.
-    const total = { signal: 0, rounding: this.network.bank ? 1 : 0, tail: 0, age: 0 };
+    const total = { signal: 0, rounding: bankRounding(this.network, channel), tail: 0, age: 0 };
     for (const probe of this.channels[channel]) {
       const { signal, rounding, tail, age } = this.walk(node, probe, visitor);
       total.signal += signal;

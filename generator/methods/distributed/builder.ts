@@ -105,7 +105,11 @@ export function seriesProgram(series: readonly number[], top: number, scale = 1)
  * Channels that share one recurrence. The messages are T[k](S) x, and gains[k][channel][tap] is what a channel takes
  * from each.
  */
-export function bankProgram(gains: number[][][], top: number, lags = { period: 1, firstLag: 0 }): RoundProgram {
+export function bankProgram(
+  gains: number[][][],
+  top: number,
+  lags = { period: 1, firstLag: 0 },
+): RoundProgram & Required<Pick<RoundProgram, 'bank'>> {
   const builder = new ProgramBuilder(['message'], 'message');
   for (let k = 1; k < gains.length; k++) {
     const { sums } = builder.exchange();

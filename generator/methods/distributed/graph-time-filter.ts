@@ -1,19 +1,40 @@
-/** Filters blocks of snapshots over the network and over time together (Grassi, Loukas, Perraudin and Ricaud). */
+/** Filters snapshots over the network and over time together, in blocks or as a stream (Grassi, Loukas, Perraudin and Ricaud). */
 import * as z from 'zod';
 import { OptionError, under } from '../../errors.ts';
 import type { Figure } from '../../kernels/findings.ts';
-import { MAX_BATCH } from '../../kernels/rounds/program.ts';
+import { MAX_BATCH, MAX_TAPS, type RoundProgram } from '../../kernels/rounds/program.ts';
 import type { Graph } from '../../math/graph.ts';
-import { binFrequencies, compileJoint, type JointFormulas, type JointResponse } from '../../math/joint-response.ts';
+import {
+  binFrequencies,
+  compileJoint,
+  type JointFormulas,
+  type JointResponse,
+  lagGains,
+  windowGains,
+} from '../../math/joint-response.ts';
 import { brief, maxOf, sum, sumAbs, times } from '../../math/numbers.ts';
 import { wholeNumber } from '../../spec/fields.ts';
 import type { NetworkMethod } from '../method.ts';
 import { bankProgram } from './builder.ts';
 import { frameBounds, jointFormulas, jointSchema, lagSeries, shortestLags, substituted } from './joint.ts';
-import { assertFinite, ordersUpTo, radioOf, radioOptions, roundCount, spectrumOption, topOf } from './options.ts';
+import { splitGains } from './low-rank.ts';
+import {
+  assertFinite,
+  ordersUpTo,
+  positive,
+  radioOf,
+  radioOptions,
+  roundCount,
+  spectrumOption,
+  topOf,
+} from './options.ts';
+import { chooseWindow, truncationFigures } from './truncation.ts';
 
 const MAX_CHANNELS = 16;
 const MAX_SEARCHED_ORDER = 32;
+const DEFAULT_BLOCK = 16;
+/** A stream's response must be finite at the frequencies of a block of this length. */
+const CHECKED_BLOCK = 64;
 
 const list = <T extends z.ZodType>(entry: T) => z.array(entry).min(1).max(MAX_CHANNELS).optional();
 const pair = z.tuple([z.number(), z.number()]);
@@ -25,7 +46,17 @@ const options = z.strictObject({
   dilations: list(z.union([z.number(), pair])).describe(
     'A bank of the response at z lambda, or at z lambda and w omega',
   ),
-  block: wholeNumber(2, MAX_BATCH).default(16).describe('Snapshots that are filtered together, as one period'),
+  form: z.enum(['block', 'stream']).optional().describe('By default block, unless delay, taps or tolerance is given'),
+  block: wholeNumber(2, MAX_BATCH)
+    .optional()
+    .describe('Snapshots that are filtered together, as one period; 16 by default'),
+  delay: wholeNumber(0, MAX_TAPS - 1)
+    .optional()
+    .describe("The snapshots by which a stream's results lag"),
+  taps: wholeNumber(1, MAX_TAPS).optional().describe("The snapshots that a stream's result draws on"),
+  tolerance: positive
+    .optional()
+    .describe('Instead of taps: the RMS error that cutting the response may leave, relative'),
   order: roundCount.optional().describe('The number of rounds; by default chosen with the bits'),
   ...radioOptions,
   ...spectrumOption,
@@ -33,7 +64,16 @@ const options = z.strictObject({
 
 type Options = z.output<typeof options>;
 
-function formulasOf({ response, bank, shifts, dilations, block }: Options, top: number): JointFormulas[] {
+/** The length of a block; none for a stream. */
+function blockOf(given: Options): number | undefined {
+  const streamKey = (['delay', 'taps', 'tolerance'] as const).find((key) => given[key] !== undefined);
+  const { block, form = streamKey && block === undefined ? 'stream' : 'block' } = given;
+  if (form === 'block' && streamKey) throw new OptionError(streamKey, 'goes with form: stream, not with blocks');
+  if (form === 'stream' && block !== undefined) throw new OptionError('block', 'a stream has no blocks');
+  return form === 'block' ? (block ?? DEFAULT_BLOCK) : undefined;
+}
+
+function formulasOf({ response, bank, shifts, dilations }: Options, top: number, block: number): JointFormulas[] {
   if ((response === undefined) === (bank === undefined)) throw new OptionError([], 'give response or bank');
   if ([bank, shifts, dilations].filter(Boolean).length > 1)
     throw new OptionError([], 'give only one of bank, shifts and dilations');
@@ -55,57 +95,80 @@ async function checked(formulas: JointFormulas, graph: Graph, block: number): Pr
   return response;
 }
 
+/**
+ * `all` has a series for each channel and lag. Lags, and then parts, are left out only as far as they matter much less
+ * than the terms that the order leaves out.
+ */
+function programOf(all: number[][][], order: number, top: number, delay?: number): RoundProgram {
+  const lags = all[0].length;
+  const series = all.map((channel) => channel.map((terms) => terms.slice(0, order + 1)));
+  const tail = sum(all.flat().map((terms) => sumAbs(terms.slice(order + 1))));
+  const allowed = Math.max(0.02 * tail, 1e-9 * sumAbs(all.flat(2)));
+  const { firstLag, count } = delay === undefined ? shortestLags(series, allowed) : { firstLag: 0, count: lags };
+  const gains = times(order + 1, (k) => series.map((each) => times(count, (tap) => each[(firstLag + tap) % lags][k])));
+  const program = bankProgram(gains, top, { period: delay === undefined ? lags : 1, firstLag });
+  const split = splitGains(program.bank.gains, (5 * allowed) / program.scale);
+  if (delay !== undefined) return { ...program, bank: { ...program.bank, ...split, stream: { delay } } };
+  // Mixing a part, with its rounding, takes about as long as three taps.
+  const taps = count * all.length;
+  const pays = split.gains.length * (taps + 3 * (order + 1)) < 0.8 * taps * (order + 1);
+  return pays ? { ...program, bank: { ...program.bank, ...split } } : program;
+}
+
+function frameFigures(responses: readonly JointResponse[], top: number, block: number): Figure[] {
+  const lambdas = times(129, (i) => (top * i) / 128);
+  const [lower, upper] = frameBounds(responses, lambdas, block);
+  return [
+    { label: 'Lower frame bound; above 0, the bank can be inverted', value: lower },
+    { label: 'Upper frame bound', value: upper },
+  ];
+}
+
 export const method: NetworkMethod<Options> = {
   kind: 'network',
   options,
   async design(given, context) {
-    const { block, bank } = given;
+    const block = blockOf(given);
     const graph = context.graph();
     const top = topOf(graph, given['lambda-max']);
-    const formulas = formulasOf(given, top);
+    const formulas = formulasOf(given, top, block ?? 1);
     const responses: JointResponse[] = [];
     for (const [at, each] of formulas.entries())
-      responses.push(await under(bank ? ['bank', at] : ['response'], () => checked(each, graph, block)));
-    const orders = ordersUpTo(given.order, graph, MAX_SEARCHED_ORDER);
-    const all = responses.map((response) => lagSeries(response, block, top, maxOf(orders) + 8));
-    const size = sumAbs(all.flat(2));
-
-    /** Lags are left out only as far as they matter much less than the terms that the order leaves out. */
-    const tableFor = (order: number) => {
-      const series = all.map((lags) => lags.map((terms) => terms.slice(0, order + 1)));
-      const tail = sum(all.flat().map((terms) => sumAbs(terms.slice(order + 1))));
-      return { series, ...shortestLags(series, Math.max(0.02 * tail, 1e-9 * size)) };
-    };
-    const frame = (): Figure[] => {
-      const [lower, upper] = frameBounds(
-        responses,
-        times(129, (i) => (top * i) / 128),
-        block,
+      responses.push(
+        await under(given.bank ? ['bank', at] : ['response'], () => checked(each, graph, block ?? CHECKED_BLOCK)),
       );
-      return [
-        { label: 'Lower frame bound; above 0, the bank can be inverted', value: lower },
-        { label: 'Upper frame bound', value: upper },
-      ];
+    const orders = ordersUpTo(given.order, graph, MAX_SEARCHED_ORDER);
+    const window = block === undefined ? chooseWindow(responses, top, given) : undefined;
+    const all = responses.map((response) =>
+      lagSeries(window ? windowGains(response, window) : lagGains(response, block ?? 1), top, maxOf(orders) + 8),
+    );
+    const programs = new Map<number, RoundProgram>();
+    const program = (order: number): RoundProgram => {
+      const found = programs.get(order) ?? programOf(all, order, top, window?.delay);
+      programs.set(order, found);
+      return found;
     };
     const what =
       formulas.length > 1
         ? `a bank of ${formulas.length} joint filters`
         : `the joint filter ${formulas[0].imaginary ? 'h(lambda, omega)' : formulas[0].real}`;
+    const how = window
+      ? `cut to ${window.taps} taps over time and delayed by ${window.delay} snapshots`
+      : `on blocks of ${block} snapshots that are each taken as one period`;
     return {
-      summary: `its entries of ${what}, on blocks of ${block} snapshots that are each taken as one period`,
+      summary: `its entries of ${what}, ${how}`,
       ideal: { responses: formulas },
       orders,
-      program(order) {
-        const { series, firstLag, count } = tableFor(order);
-        const gains = times(order + 1, (k) =>
-          series.map((lags) => times(count, (tap) => lags[(firstLag + tap) % block][k])),
-        );
-        return bankProgram(gains, top, { period: block, firstLag });
+      program,
+      figures(order) {
+        const gains = program(order).bank?.gains ?? [];
+        return [
+          { label: 'Filters over time, per output', value: gains.length },
+          { label: 'Taps of each', value: gains[0][0].length },
+          ...(window ? truncationFigures(responses, top, window) : []),
+          ...(formulas.length > 1 ? frameFigures(responses, top, block ?? CHECKED_BLOCK) : []),
+        ];
       },
-      figures: (order) => [
-        { label: 'Taps over time, per round and output', value: tableFor(order).count },
-        ...(formulas.length > 1 ? frame() : []),
-      ],
       channels: formulas.length > 1 ? times(formulas.length, (band) => `band${band}`) : undefined,
       ...radioOf(given, context),
     };

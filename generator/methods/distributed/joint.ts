@@ -1,8 +1,8 @@
 /** Responses in lambda and omega, and their Fast Fourier-Chebyshev tables (Grassi, Loukas, Perraudin and Ricaud). */
 import * as z from 'zod';
 import { chebyshevSeries } from '../../math/chebyshev.ts';
-import { binFrequencies, type JointFormulas, type JointResponse, lagGains } from '../../math/joint-response.ts';
-import { mod, sum, sumAbs, times } from '../../math/numbers.ts';
+import { binFrequencies, type JointFormulas, type JointResponse } from '../../math/joint-response.ts';
+import { mod, sum, sumAbs } from '../../math/numbers.ts';
 import { formulaSchema, positive } from './options.ts';
 
 const nonnegative = z.number().nonnegative();
@@ -55,11 +55,10 @@ export function substituted({ real, imaginary }: JointFormulas, lambda: string, 
  * The Chebyshev series in s of the gain at each lag. It is the inverse Fourier transform of the paper's table, which
  * has a series for each frequency: the recursion over the graph commutes with the transform over time.
  */
-export function lagSeries(response: JointResponse, period: number, top: number, degree: number): number[][] {
-  const gains = lagGains(response, period);
+export function lagSeries(gains: (lambda: number) => number[], top: number, degree: number): number[][] {
   const known = new Map<number, number[]>();
   const at = (s: number): number[] => known.get(s) ?? (known.set(s, gains(((s + 1) * top) / 2)).get(s) as number[]);
-  return times(period, (lag) => chebyshevSeries((s) => at(s)[lag], degree, 256));
+  return at(0).map((_, lag) => chebyshevSeries((s) => at(s)[lag], degree, Math.max(256, 2 * degree)));
 }
 
 /** The shortest run of lags around 0 that leaves out series of at most `allowed` in all. By channel, then by lag. */
