@@ -1,6 +1,6 @@
 /** The C of a network design: the code that all nodes share, and one table per node. */
 import { commentText, literal, stepText, withUnit } from '../kernels/c-text.ts';
-import { frameLayout, frameLength, ROUND_BITS } from '../kernels/rounds/block-model.ts';
+import { frameLayout, frameLength, ROUND_BITS, SHARE_SHIFT } from '../kernels/rounds/block-model.ts';
 import { bankData, centredReading, placeOf, quantizerList, updateCode } from '../kernels/rounds/c.ts';
 import { scalesOf } from '../kernels/rounds/integers.ts';
 import { longestFrame, radioCost } from '../kernels/rounds/radio.ts';
@@ -32,7 +32,11 @@ export function tablePath(tableName: string): string {
 
 /** The node's functions, without the design's prefix. */
 export function nodeFunctions({ block, design }: NetworkPlan): string[] {
-  const optional = [...(block.nodes[0].channels ? ['channels'] : []), ...(design.additive ? ['synthesize'] : [])];
+  const optional = [
+    ...(block.changing ? ['set_link'] : []),
+    ...(block.nodes[0].channels ? ['channels'] : []),
+    ...(design.additive ? ['synthesize'] : []),
+  ];
   return ['init', 'begin_with_gaps', 'frame', 'receive', 'missing', 'end_round', 'result', ...optional];
 }
 
@@ -94,6 +98,7 @@ function libraryData(plan: NetworkPlan) {
     fill: fill && { ...fill, half: halfOf(fill.shift), source: placeOf(block, block.result, '0') },
     gainShift: block.gainShift,
     weightShift: block.weightShift,
+    shareShift: SHARE_SHIFT,
     outputGain: literal(block.outputGain),
     outputShift: block.outputShift,
     outputHalf: halfOf(block.outputShift),
@@ -110,6 +115,8 @@ export function networkFiles(plan: NetworkPlan, target: Target): Files {
     banner: banner(plan, target),
     hasFactor: nodes[0].factor !== undefined,
     selects: nodes[0].channels !== undefined,
+    changing: block.changing !== undefined,
+    divides: nodes[0].shares !== undefined,
   };
   const data = {
     ...common,
@@ -130,7 +137,7 @@ export function networkFiles(plan: NetworkPlan, target: Target): Files {
       ...common,
       table: names[index],
       self: link(index, node.own),
-      links: node.neighbours.map((other, k) => link(other, node.weights[k])),
+      links: node.neighbours.map((other, k) => ({ ...link(other, node.weights[k]), share: node.shares?.[k] })),
       bits: sum(node.bits),
       offsets: node.offsets.map(literal).join(', ') || '0',
       factor: literal(node.factor ?? 0),

@@ -2,6 +2,7 @@
 import type { Witness } from '../analysis/results.ts';
 import type { Processor } from '../kernels/model.ts';
 import { analyseRounds, type NetworkAnalysis } from '../kernels/rounds/analysis.ts';
+import { withAllLinks } from '../kernels/rounds/any-links.ts';
 import type { MessageBounds } from '../kernels/rounds/bounds.ts';
 import { type Ideal, programIdeal, responseIdeal, settledOutputs } from '../kernels/rounds/ideal.ts';
 import { filterRecording, type LinearNetwork, periodOf, realNetwork, windowOf } from '../kernels/rounds/linear.ts';
@@ -54,7 +55,8 @@ export async function analyseNetwork(plan: NetworkPlan): Promise<NetworkAnalysis
 }
 
 export async function networkWitnesses(plan: NetworkPlan): Promise<Witness[]> {
-  return roundsWitnesses(plan.block, await idealOf(plan), await analyseNetwork(plan));
+  const ideal = plan.block.changing ? programIdeal(withAllLinks(realOf(plan))) : await idealOf(plan);
+  return roundsWitnesses(plan.block, ideal, await analyseNetwork(plan));
 }
 
 /** The ideal on physical readings. Before the first, every reading is taken to have been the block's centre. */

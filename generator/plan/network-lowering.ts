@@ -54,6 +54,8 @@ const refusal = (message: string): OptionError => new OptionError(['stages', 0],
 
 /** The counts that readings are taken relative to: the middle of their range, or the mean of a recording. */
 function centreOf(input: Signal, design: NetworkDesign): number {
+  // The normalized Laplacian's response to a level field depends on the links, so it cannot be a constant offset.
+  if (design.program(design.orders[0]).changing?.laplacian === 'normalized') return 0;
   const readings = calibrationOf(design)?.readings;
   return readings ? countsOf(sum(readings) / readings.length, input) : Math.ceil((input.min + input.max) / 2) + 0;
 }
@@ -171,6 +173,7 @@ export class NetworkLowering implements OrderSearch {
       fill: design.fills
         ? { gain: Math.round((output.step / input.step) * 2 ** fillShift), shift: fillShift }
         : undefined,
+      changing: network.changing?.laplacian,
       nodes: graph.ids.map((id, n) => ({
         id,
         ...rowTable(network, n),

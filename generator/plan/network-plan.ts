@@ -56,6 +56,7 @@ export const networkPlanSchema = commonSchema
       [block.nodes.length, block.input.width].every((length) => length === size) &&
       [block.bank?.gains[0].length ?? 1, channels?.length ?? count].every((length) => length === count) &&
       fits(program) &&
+      program.changing?.laplacian === block.changing &&
       ('responses' in ideal ? ideal.responses.length === count : fits(ideal.program ?? program)) &&
       (typeof loss !== 'object' || loss.every(([from, to]) => from < size && to < size))
     );

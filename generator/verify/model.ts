@@ -3,7 +3,8 @@ import { modelSource } from '../emit/model.ts';
 import { CheckError } from '../errors.ts';
 import type { Processor } from '../kernels/model.ts';
 import { splitPackets } from '../kernels/packet/frame-model.ts';
-import type { Conditions, FrameListener, Network, NetworkNode } from '../kernels/rounds/model.ts';
+import type { Conditions, FrameListener, Network } from '../kernels/rounds/model.ts';
+import type { NetworkNode } from '../kernels/rounds/node-model.ts';
 import { packetFormatOf } from '../plan/packets.ts';
 import type { Plan, Side, StreamPlan } from '../plan/plan.ts';
 

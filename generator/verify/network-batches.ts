@@ -17,27 +17,33 @@ export interface Batch {
   /** By round, then by sender. */
   frames: Uint8Array[][];
   lost(sender: number, receiver: number, round: number): boolean;
+  /** Where links change: whether both ends declare one present. */
+  linked(a: number, b: number, round: number): boolean;
   /** The nodes that are not running. */
   stopped: Set<number>;
   /** The rig is to repeat, delay and damage frames as well. */
   hostile: boolean;
 }
 
-/** The chances that a frame is lost, a reading is missing and a node is stopped. */
-const FAULT_RATES = { frame: 0.1, reading: 0.1, node: 0.08 };
+/** The chances that a frame is lost, a reading is missing, a node is stopped and a link is declared absent. */
+const FAULT_RATES = { frame: 0.1, reading: 0.1, node: 0.08, link: 0.4 };
 
 const SILENCE = new Uint8Array(0);
 
-/** With `faults`, every other batch before `until` suffers them, so that recovery is covered too. */
+interface Hardships {
+  hostile?: boolean;
+  /** Every other batch before `until` suffers faults, so that recovery is covered too. */
+  faults?: Random;
+  until?: number;
+  /** Draws the links of each round, if the design lets them change. */
+  links?: Random;
+}
+
 export function batchesOf(
   plan: NetworkPlan,
   model: NetworkModel,
   { name, input }: Vector,
-  {
-    hostile = false,
-    faults,
-    until = Number.POSITIVE_INFINITY,
-  }: { hostile?: boolean; faults?: Random; until?: number } = {},
+  { hostile = false, faults, until = Number.POSITIVE_INFINITY, links }: Hardships = {},
 ): Batch[] {
   const { snapshots, nodes, updates } = plan.block;
   const count = input.length / nodes.length;
@@ -56,7 +62,7 @@ export function batchesOf(
     );
     const frames = times(updates.length - 1, () => nodes.map((): Uint8Array => SILENCE));
     const stopped = new Set([...nodes.keys()].filter(() => strikes(FAULT_RATES.node)));
-    const losses = new Set<number>();
+    const [losses, absences] = [new Set<number>(), new Set<number>()];
     const { snapshot } = network;
     conditions.running = (node) => !stopped.has(node);
     conditions.listener = (frame, sender, round) => {
@@ -67,6 +73,13 @@ export function batchesOf(
       losses.add(keyOf(sender, receiver, round));
       return false;
     };
+    if (plan.block.changing && links) {
+      conditions.linked = (a, b, round) => {
+        if (links.uniform() >= FAULT_RATES.link) return true;
+        absences.add(keyOf(a, b, round)).add(keyOf(b, a, round));
+        return false;
+      };
+    }
     network.process(values);
     return {
       name: `${name}, snapshot ${batch * snapshots}`,
@@ -75,6 +88,7 @@ export function batchesOf(
       readings: nodes.map((_, n) => rows.map((_, slot) => values[slot * nodes.length + n])),
       frames,
       lost: (sender, receiver, round) => losses.has(keyOf(sender, receiver, round)),
+      linked: (a, b, round) => !absences.has(keyOf(a, b, round)),
       stopped,
       hostile,
     };

@@ -4,7 +4,7 @@
  */
 import { tableNames, tablePath } from '../emit/network.ts';
 import { frameLength, historyOf, QUALITIES, RECEIPTS } from '../kernels/rounds/block-model.ts';
-import type { NetworkNode } from '../kernels/rounds/model.ts';
+import type { NetworkNode } from '../kernels/rounds/node-model.ts';
 import { longestFrame } from '../kernels/rounds/radio.ts';
 import { storageBits } from '../kernels/signal.ts';
 import { times } from '../math/numbers.ts';
@@ -82,6 +82,18 @@ function playBatch(
     writer.expect(model.synthesize(bands, threshold) | 0, 4, { label: where('synthesis'), signed: true });
   };
 
+  const declareLinks = (round: number): void => {
+    // The node itself is no neighbour, and must be refused.
+    for (const other of block.changing ? [...table.neighbours, node.index] : []) {
+      const present = batch.linked(node.index, other, round);
+      writer.command('L');
+      writer.send(other, 3);
+      writer.send(Number(present), 1);
+      writer.expect(Number(node.setLink(other, present)), 1, { label: where(`round ${round}, a link's change`) });
+    }
+  };
+
+  declareLinks(0);
   node.begin(batch.snapshot, batch.readings[node.index]);
   const gaps = batch.readings[node.index].some(Number.isNaN);
   writer.command(gaps ? 'G' : 'B');
@@ -117,6 +129,7 @@ function playBatch(
       writer.expect(node.missing(), 2, { label: where(`round ${round}, missing frames`) });
       expectResult();
     }
+    declareLinks(round + 1);
     writer.command('E');
     writer.expect(Number(node.endRound()), 1, { label: where(`end of round ${round}`) });
   });
@@ -160,7 +173,11 @@ export async function networkTest(
   });
   const batches = [
     ...vectors.flatMap((vector) => batchesOf(plan, model, vector)),
-    ...batchesOf(plan, model, noise('with lost frames, gaps and reboots', snapshots > 4 ? 3 : 8), { faults: random }),
+    ...batchesOf(plan, model, noise('with lost frames, gaps and reboots', snapshots > 4 ? 3 : 8), {
+      faults: random,
+      links: random,
+    }),
+    ...batchesOf(plan, model, noise('with changing links', plan.block.changing ? 8 : 0), { links: random }),
     ...batchesOf(plan, model, noise('until a fault has left the taps', history && history + 4), {
       faults: random,
       until: 2,

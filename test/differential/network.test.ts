@@ -7,6 +7,7 @@ test.each([
   'changes',
   'a weighted Wiener filter',
   'a parallel recursion',
+  'changing links, normalized',
   'a joint bank',
   'a long block with a table of low rank',
 ])('%s', (name) => expectSound(name, ['host']));

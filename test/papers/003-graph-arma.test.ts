@@ -8,7 +8,7 @@ import { evenGrid, fitFractions, rationalValue } from '../../generator/math/rati
 import { toDense } from '../../generator/math/sparse.ts';
 import { movingResponse, parallelRate } from '../../generator/methods/distributed/arma.ts';
 import { loadModel } from '../../generator/verify/model.ts';
-import { randomPoints } from '../support/graphs.ts';
+import { edges, points, TABLE } from '../support/arma-paper.ts';
 import {
   graphOf,
   grid,
@@ -20,25 +20,6 @@ import {
   ring,
 } from '../support/networks.ts';
 
-/** Table I, with one member of each conjugate pair: residue, then pole. */
-const TABLE = {
-  3: [
-    [10.954, 0, -6.666, 0],
-    [1.275, 1.005, 0.202, 1.398],
-  ],
-  5: [
-    [-7.025, 0, -3.674, 0],
-    [-1.884, -1.298, -0.42, 1.269],
-    [1.433, -1.568, 0.703, 1.129],
-  ],
-  7: [
-    [-46.398, 0, -3.842, 0],
-    [-20.207, -8.343, 0.102, 1.427],
-    [-5.205, 4.946, -0.785, 1.128],
-    [3.124, -10.622, 0.902, 1.011],
-  ],
-};
-
 const fractionsOf = (order) => ({
   direct: 0,
   sections: TABLE[order].map(([a, b, c, d]) => ({ residue: complex(a, b), pole: complex(c, d) })),
@@ -47,10 +28,6 @@ const step = (mu) => Number(mu > 0.5);
 const rmsError = (fractions) =>
   Math.sqrt(sum(evenGrid(2001).map((mu) => (rationalValue(fractions, mu) - step(mu)) ** 2)) / 2001);
 
-const points = randomPoints(100, 1);
-const edges = points.flatMap(([x, y], a) =>
-  points.slice(0, a).flatMap(([u, v], b) => (Math.hypot(x - u, y - v) < 0.15 * Math.SQRT2 ? [[b, a, 1]] : [])),
-);
 const graph = graphOf(edges, 100, 'normalized');
 const L = new Matrix(toDense(laplacian(graph)));
 const x = normalField(100, 2);

@@ -33,6 +33,15 @@ export const PROGRAMS = {
   'a first-order recursion': [{ ...arma, response: 'tikhonov' }],
   'a slow recursion, calibrated': [{ ...arma, response: { tikhonov: 20 }, calibrate: true, budget: { bits: 16 } }],
   'a parallel recursion': [{ ...arma, response: 'lambda < 0.5', order: 3, ticks: 2, budget: { bits: 70 } }],
+  'changing links': [{ ...arma, response: 'tikhonov', links: 'changing', calibrate: true, budget: { bits: 12 } }],
+  'changing links, normalized': [
+    { ...arma, response: '1 / (1 + lambda^2)', links: 'changing', ticks: 2 },
+    { network: { laplacian: 'normalized' } },
+  ],
+  'changing links, combinatorial': [
+    { ...arma, response: 'tikhonov', links: 'changing' },
+    { network: { laplacian: 'combinatorial' }, require: { 'max-error': 0.02 } },
+  ],
   'a periodic recursion': [
     { ...arma, response: '1 / (1 + lambda^2)', form: 'periodic' },
     { require: { 'max-error': 0.1 } },

@@ -86,7 +86,7 @@ test.each([1, 5])(
       input.push(frame.length, ...frame);
       receipts += RECEIPTS.indexOf(hub.receive(frame));
     });
-    expect(new Set(receipts).size).toBe(RECEIPTS.length);
+    expect(new Set(receipts).size).toBe(RECEIPTS.filter((receipt) => receipt !== 'absent').length);
     expect((await execa(join(out, 'receiver'), { input: Uint8Array.from(input) })).stdout).toBe(receipts);
   },
 );

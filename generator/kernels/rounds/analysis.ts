@@ -4,6 +4,7 @@ import { transpose } from '../../math/dense.ts';
 import { contains, dot, hull, type Interval, maxOf, peakOf, sum, sumAbs, wordRange } from '../../math/numbers.ts';
 import { rowNorms } from '../../math/sparse.ts';
 import { physicalRange, type Signal } from '../signal.ts';
+import { mostLinks } from './any-links.ts';
 import type { RoundsBlock } from './block-model.ts';
 import {
   boundMessages,
@@ -107,7 +108,11 @@ function rangesOf(
     { stage: -1, label: 'input', min, max, step, bits, saturates: true, overflows: false },
     ...[...block.registers, 'neighbour sum'].map((name, i) => register(name, peaks[i])),
     register('decoded message', cells * scales.step),
-    wide('neighbour accumulator', maxOf(rowNorms(network.shift)), block.weightShift),
+    wide(
+      'neighbour accumulator',
+      network.changing ? mostLinks(network) + 1 : maxOf(rowNorms(network.shift)),
+      block.weightShift,
+    ),
     wide('update accumulator', maxOf(network.updates.flat().map(sumAbs)), block.gainShift),
     ...(mix
       ? [register('part', maxOf(transpose(mix).map(sumAbs)) * peaks[block.result] + (mix.length * scales.step) / 2)]

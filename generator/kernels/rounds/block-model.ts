@@ -16,6 +16,8 @@ export interface NodeTable {
   offsets: number[];
   /** The factor in the source `weighted`, in counts of 2^-weightShift. */
   factor?: number;
+  /** Where links change and the Laplacian divides by degrees: each link's share of its degree, in counts of 2^-SHARE_SHIFT. */
+  shares?: number[];
 }
 
 /**
@@ -88,11 +90,23 @@ export interface RoundsBlock {
   outputShift: number;
   /** A missing reading is taken as the last output x gain / 2^shift. Without this, it is the last reading. */
   fill?: { gain: number; shift: number };
+  /** The firmware says which links are present, and the sums follow this Laplacian of those. */
+  changing?: 'random-walk' | 'normalized' | 'combinatorial';
   nodes: NodeTable[];
 }
 
+export const SHARE_SHIFT = 23;
+
 /** What became of a frame. The C enumeration has the same order. */
-export const RECEIPTS = ['accepted', 'bad-length', 'out-of-turn', 'bad-check', 'not-neighbour', 'repeated'] as const;
+export const RECEIPTS = [
+  'accepted',
+  'bad-length',
+  'out-of-turn',
+  'bad-check',
+  'not-neighbour',
+  'repeated',
+  'absent',
+] as const;
 export type Receipt = (typeof RECEIPTS)[number];
 
 /** Whether there is a result and whether it is whole. The C enumeration has the same order. */
@@ -105,13 +119,16 @@ export interface FrameLayout {
   senderBytes: number;
   doubtBits: number;
   headerBytes: number;
+  /** Between the header and the codes: the share of the sender's degree that is present, if its neighbours need that. */
+  shareBytes: number;
 }
 
 /** A frame is the sender's index, its doubt, the round, the snapshot number's low byte, the codes and a 16-bit check. */
-export function frameLayout({ nodes, memory }: RoundsBlock): FrameLayout {
+export function frameLayout({ nodes, memory, changing }: RoundsBlock): FrameLayout {
   const senderBytes = nodes.length <= 2 ** 8 ? 1 : nodes.length <= 2 ** 16 ? 2 : 3;
   const doubtBits = memory === 0 ? 1 : memory < 2 ** 9 - 1 ? 9 : 17;
-  return { senderBytes, doubtBits, headerBytes: senderBytes + (doubtBits + ROUND_BITS) / 8 + 1 };
+  const headerBytes = senderBytes + (doubtBits + ROUND_BITS) / 8 + 1;
+  return { senderBytes, doubtBits, headerBytes, shareBytes: changing === 'normalized' ? 3 : 0 };
 }
 
 /** The payload of one snapshot in a node's frame, with `extra` more bits in each code. */
@@ -123,5 +140,6 @@ export function roundBits({ sends }: RoundsBlock, { bits }: NodeTable, round: nu
 }
 
 export function frameLength(block: RoundsBlock, bits: number): number {
-  return bits === 0 ? 0 : frameLayout(block).headerBytes + Math.ceil((bits * block.snapshots) / 8) + 2;
+  const { headerBytes, shareBytes } = frameLayout(block);
+  return bits === 0 ? 0 : headerBytes + shareBytes + Math.ceil((bits * block.snapshots) / 8) + 2;
 }

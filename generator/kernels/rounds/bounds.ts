@@ -1,6 +1,7 @@
 /** Proven ranges of a network's messages, and how their errors reach the outputs. All in the input's physical units. */
 import { OptionError } from '../../errors.ts';
 import { times } from '../../math/numbers.ts';
+import { stretchOf } from './any-links.ts';
 import { channelRow, difference, type Ideal, type Lags, normsOf } from './ideal.ts';
 import { type LinearNetwork, messageCount } from './linear.ts';
 import { messageProbe, type Probe, RoundWalker, registerProbe } from './walk.ts';
@@ -118,7 +119,7 @@ export function messageWeights(network: LinearNetwork, power: 1 | 2, importance?
   const walker = new RoundWalker(network);
   const totals = perMessage(network);
   outputsOf(network).forEach(({ node, channel }, output) => {
-    const factor = (importance?.[output] ?? 1) * network.scale ** power;
+    const factor = ((importance?.[output] ?? 1) * network.scale ** power) / stretchOf(network) ** (2 * power - 2);
     walker.walkChannel(node, channel, {
       message(message, { nodes, weights, count }) {
         const row = totals[message];
@@ -206,9 +207,9 @@ export function outputGains(
       radio: scale * radio,
       age,
       miss: miss.norm * ROUND_OFF + miss.exact.remainder + 1e-12 * scale * signal,
-      missPower: miss.power,
+      missPower: miss.power / stretchOf(network) ** 2,
       exact: exact.norm * ROUND_OFF + miss.exact.remainder,
-      exactPower: exact.power,
+      exactPower: exact.power / stretchOf(network) ** 2,
     };
   });
 }

@@ -1,7 +1,8 @@
 /** Between a network's real numbers and its integers. */
 import { dot, floorLog2, maxAbs, maxOf, roundEvenly, sumAbs, times } from '../../math/numbers.ts';
 import { addScaled, multiply, type SparseMatrix, sparseFromRows, sparseRow } from '../../math/sparse.ts';
-import { type Bank, MIX_SHIFT, type NodeTable, type RoundsBlock } from './block-model.ts';
+import { stretchOf, weightSlack } from './any-links.ts';
+import { type Bank, MIX_SHIFT, type NodeTable, type RoundsBlock, SHARE_SHIFT } from './block-model.ts';
 import { keptRanges, type MessageBounds, type Scales } from './bounds.ts';
 import { channelCount, type LinearNetwork } from './linear.ts';
 import { sourcesOf } from './program.ts';
@@ -53,32 +54,36 @@ function bankOfCounts({ firstLag, gains, mix, stream, shift }: Bank & { shift: n
 
 const roundWeight = (value: number): number => roundEvenly(value * 2 ** WEIGHT_SHIFT) / 2 ** WEIGHT_SHIFT;
 
+const roundShare = (value: number): number => Math.round(value * 2 ** SHARE_SHIFT) / 2 ** SHARE_SHIFT;
+
 export function roundShiftMatrix(shift: SparseMatrix): SparseMatrix {
   return { ...shift, diagonal: shift.diagonal.map(roundWeight), values: shift.values.map(roundWeight) };
 }
 
 /** The network with its gains rounded as they will ship. Its weights must have been rounded already. */
 export function roundGains(network: LinearNetwork): LinearNetwork {
-  const { updates, bank, factors } = network;
+  const { updates, bank, factors, changing } = network;
   const shift = gainShiftOf(network);
   return {
     ...network,
     updates: gainsOfCounts(countsOfGains(updates, shift), shift),
     bank: bank && { ...bank, ...bankOfCounts(countsOfBank(bank)) },
     factors: factors?.map(roundWeight),
+    changing: changing && { ...changing, shares: changing.shares?.map((row) => row.map(roundShare)) },
   };
 }
 
 export function rowTable(
-  { shift, factors }: LinearNetwork,
+  { shift, factors, changing }: LinearNetwork,
   node: number,
-): Pick<NodeTable, 'own' | 'neighbours' | 'weights' | 'factor'> {
+): Pick<NodeTable, 'own' | 'neighbours' | 'weights' | 'factor' | 'shares'> {
   const { diagonal, columns, values } = sparseRow(shift, node);
   return {
     own: diagonal * 2 ** WEIGHT_SHIFT,
     neighbours: [...columns],
     weights: values.map((v) => v * 2 ** WEIGHT_SHIFT),
     ...(factors && { factor: factors[node] * 2 ** WEIGHT_SHIFT }),
+    ...(changing?.shares && { shares: changing.shares[node].map((share) => share * 2 ** SHARE_SHIFT) }),
   };
 }
 
@@ -104,6 +109,10 @@ export function networkOf(block: RoundsBlock): LinearNetwork {
     updates: gainsOfCounts(block.updates, block.gainShift),
     bank: realBank,
     factors: nodes[0].factor === undefined ? undefined : nodes.map((node) => weight(node.factor ?? 0)),
+    changing: block.changing && {
+      laplacian: block.changing,
+      shares: nodes[0].shares && nodes.map(({ shares = [] }) => shares.map((share) => share / 2 ** SHARE_SHIFT)),
+    },
     reports: nodes.map((node) => node.channels ?? all),
     scale: ((outputGain / 2 ** outputShift) * output.step) / scalesOf(block).step,
   };
@@ -128,7 +137,14 @@ export function registerPeaks(network: LinearNetwork, scales: Scales, { ranges, 
       const message = (t - 1) * sends.length + word;
       return t === 0 ? filled(0) : ranges[message].map((range, n) => range + errors[message][n]);
     });
-    const sums = heard.map((values) => multiply(magnitudes, values).map((limit) => limit + step / 2));
+    const sums = heard.map((values, word) => {
+      if (!network.changing || t === 0) return multiply(magnitudes, values).map((limit) => limit + step / 2);
+      // No round's matrix lengthens the messages, in the norm that their ranges were proven in.
+      const message = (t - 1) * sends.length + word;
+      return filled(
+        maxOf(ranges[message]) + stretchOf(network) * (maxOf(errors[message]) + (weightSlack(network) + 0.5) * step),
+      );
+    });
     const weighted = sums[0].map((sum, n) => Math.abs(factors?.[n] ?? 0) * (sum + heard[0][n]) + step / 2);
     const sources = [...limits, ...sums, ...heard, weighted];
     const termByTerm = (gains: readonly number[]): Float64Array => {

@@ -1,12 +1,16 @@
 /** The real-valued form of a computation in rounds, and the schemas of what a network plan stores. */
 import * as z from 'zod';
+import { LAPLACIANS } from '../../math/graph.ts';
+import { sum } from '../../math/numbers.ts';
 import type { Figure } from '../findings.ts';
 import { signalSchema } from '../signal.ts';
-import { type Bank, type NodeTable, ROUND_BITS, type RoundsBlock } from './block-model.ts';
+import { type Bank, type NodeTable, ROUND_BITS, type RoundsBlock, SHARE_SHIFT } from './block-model.ts';
 
 export const MAX_ROUNDS = 2 ** ROUND_BITS - 1;
 export const MAX_MESSAGE_BITS = 24;
 export const REGISTER_BITS = 28;
+/** The least share that a link may have where links change, in counts. Renormalising a lesser one is too coarse. */
+export const MIN_SHARE = 256;
 export const MAX_BATCH = 256;
 /** The longest filter over a stream of snapshots. */
 export const MAX_TAPS = 255;
@@ -70,6 +74,10 @@ export const programSchema = z
     bank: z.strictObject({ period: index.min(1), ...bankKeys(z.number()) }).optional(),
     /** By node. */
     factors: z.array(z.number()).optional(),
+    /** Bounds are to hold for any sequence of subsets of the links. `shares` are by node and link. */
+    changing: z
+      .strictObject({ laplacian: z.enum(LAPLACIANS), shares: z.array(z.array(z.number().positive())).optional() })
+      .optional(),
     /** An output is this times its channel. It keeps the registers near the size of the input. */
     scale: z.number().positive(),
   })
@@ -130,6 +138,18 @@ export interface NetworkDesign {
 
 const shift = z.number().int().min(0).max(62);
 
+/** The bounds for changing links take all nodes to be alike, and the C takes its weights to be within 1. */
+function linksFit({ changing, nodes, weightShift, echo, bank }: RoundsBlock): boolean {
+  const divides = changing !== undefined && changing !== 'combinatorial';
+  const quantizers = nodes.filter((node) => node.neighbours.length > 0).map(({ bits, halves }) => `${bits} ${halves}`);
+  const fits = ({ shares, weights, factor }: NodeTable): boolean =>
+    factor === undefined &&
+    weights.every((weight) => weight <= 0 && weight >= -(2 ** weightShift)) &&
+    (shares ? divides && shares.length === weights.length && sum(shares) < 2 ** (SHARE_SHIFT + 1) : !divides);
+  if (!changing) return nodes.every((node) => !node.shares);
+  return weightShift === SHARE_SHIFT + 1 && !echo && !bank && new Set(quantizers).size <= 1 && nodes.every(fits);
+}
+
 function tablesFit(block: RoundsBlock): boolean {
   const { nodes, updates, sends, bank, snapshots, output } = block;
   const channelCount = bank?.gains[0].length ?? 1;
@@ -146,6 +166,7 @@ function tablesFit(block: RoundsBlock): boolean {
   return (
     holdsTogether(block) &&
     nodes.every(fits) &&
+    linksFit(block) &&
     nodes.reduce((total, node) => total + node.offsets.length, 0) === output.width &&
     (!bank || (bank.stream ? snapshots === 1 : Math.max(bank.firstLag + 1, bank.gains[0][0].length) <= snapshots)) &&
     (snapshots === 1 || (block.kept.length === 0 && !block.fill))
@@ -171,6 +192,7 @@ export const roundsBlockSchema: z.ZodType<RoundsBlock> = z
     outputGain: z.int32(),
     outputShift: shift,
     fill: z.strictObject({ gain: z.int32(), shift }).optional(),
+    changing: z.enum(LAPLACIANS).optional(),
     nodes: z
       .array(
         z.strictObject({
@@ -183,6 +205,7 @@ export const roundsBlockSchema: z.ZodType<RoundsBlock> = z
           channels: z.array(index).optional(),
           offsets: z.array(z.number().refine(Number.isInteger)),
           factor: z.int32().optional(),
+          shares: z.array(index.min(MIN_SHARE)).optional(),
         }),
       )
       .min(1),

@@ -105,20 +105,19 @@ export class NodeRegisters {
   }
 
   /** Adds a neighbour's messages to the sums; without them, the node's own stand in. */
-  hear(link: number, values: Float64Array = this.own): void {
-    const weight = this.table.weights[link];
+  hear(weight: number, values: Float64Array = this.own): void {
     for (let at = 0; at < values.length; at++) this.sums[at].add(values[at], weight);
   }
 
   /** Applies update `t` to every slot, and starts the sums of round `t`. */
-  update(t: number): void {
+  update(t: number, ownWeight: number): void {
     const { block, table, own, sums } = this;
     for (let slot = 0; slot < this.slots.length; slot++) this.combine(slot, block.updates[t]);
     if (block.echo && table.neighbours.length > 0) this.quantized(t, own);
     else for (let at = 0; at < own.length; at++) own[at] = this.message(at);
     for (let at = 0; at < own.length; at++) {
       sums[at].clear();
-      sums[at].add(own[at], table.own);
+      sums[at].add(own[at], ownWeight);
     }
     if (block.bank?.mix) this.mix(block.bank.mix[t]);
     else if (block.bank) this.accumulate(block.bank.gains[t], block.bank.firstLag);

@@ -60,7 +60,7 @@ function observedPeaks({ network, centre }: AllocationTask, { readings }: Calibr
     for (let node = 0; node < size; node++) row[node] = Math.max(row[node], Math.abs(values[node]));
   });
   filterRecording(filter, readings, { size, period: periodOf(network), centre });
-  return peaks;
+  return network.changing ? peaks.map((row) => row.fill(maxOf(row))) : peaks;
 }
 
 function floorsOf(needs: PerMessage, gains: Survey['gains'], exponent: number): number[] {

@@ -5,6 +5,7 @@
 import { OptionError } from '../../errors.ts';
 import { sumAbs, times } from '../../math/numbers.ts';
 import { Neighbourhood } from '../../math/sparse.ts';
+import { stretchOf, weightSlack, worstRing } from './any-links.ts';
 import { channelCount, gainsByUpdate, type LinearNetwork, lagCount } from './linear.ts';
 import { MAX_MEMORY, REGISTER_BITS, sourcesOf } from './program.ts';
 
@@ -13,9 +14,12 @@ export class LocalWeights {
   readonly nodes: Int32Array;
   readonly weights: Float64Array;
   count = 0;
+  /** Where links change, the weights are this much too large for their squares. */
+  private readonly stretch: number;
 
-  constructor(nodes: Int32Array) {
+  constructor(nodes: Int32Array, stretch: number) {
     this.nodes = nodes;
+    this.stretch = stretch;
     this.weights = new Float64Array(nodes.length);
   }
 
@@ -36,7 +40,7 @@ export class LocalWeights {
   power(): number {
     let total = 0;
     for (let place = 0; place < this.count; place++) total += this.weights[place] * this.weights[place];
-    return total;
+    return total / this.stretch ** 2;
   }
 
   /** The largest that the weighted sum can be when each node's value is within its entry of `limits`. */
@@ -102,8 +106,6 @@ export interface Walked {
 /** A walk ends where the oldest state weighs this little: even at its limit it is then worth two register counts. */
 const FORGOTTEN = 2 ** (2 - REGISTER_BITS);
 
-const ONE = { weights: Float64Array.of(1), count: 1 };
-
 export class RoundWalker {
   readonly around: Neighbourhood;
   readonly network: LinearNetwork;
@@ -113,6 +115,9 @@ export class RoundWalker {
   private after: LocalWeights[];
   private before: LocalWeights[];
   private readonly heard: LocalWeights;
+  /** The weight of a value on itself, and how many roundings a sum is worth. */
+  private readonly one: Pick<LocalWeights, 'weights' | 'count'>;
+  private readonly sumRoundings: number;
   private readonly channels: Probe[][];
   /** For each update and register: the sources that it draws on, and whether it rounds. */
   private readonly rows: { sources: number[]; rounds: boolean }[][];
@@ -121,8 +126,11 @@ export class RoundWalker {
     this.network = network;
     this.forgotten = forgotten;
     this.at = sourcesOf(network);
-    this.around = new Neighbourhood(network.shift);
-    const vector = (): LocalWeights => new LocalWeights(this.around.nodes);
+    this.around = new Neighbourhood(network.changing ? worstRing(network) : network.shift);
+    const nodes = network.changing ? this.around.nodes.slice() : this.around.nodes;
+    const vector = (): LocalWeights => new LocalWeights(nodes, stretchOf(network));
+    this.one = { weights: Float64Array.of(stretchOf(network)), count: 1 };
+    this.sumRoundings = 1 + 2 * weightSlack(network);
     this.after = times(this.at.count, vector);
     this.before = times(this.at.count, vector);
     this.heard = vector();
@@ -136,12 +144,14 @@ export class RoundWalker {
   }
 
   walk(node: number, { register, gains, lag }: Probe, visitor: Visitor = {}): Walked {
-    const { updates, kept } = this.network;
+    const { updates, kept, changing } = this.network;
     const walked = { signal: 0, rounding: 0, tail: 0, age: 0 };
-    this.around.centre(node);
+    this.around.centre(changing ? 0 : node);
+    // Where links change all nodes have the same quantizers, so this one stands for every place.
+    if (changing) this.heard.nodes.fill(node);
     for (const weights of this.after) weights.count = 0;
     for (let t = gains.length - 1; ; t--) {
-      if (walked.age === 0 && gains[t] !== 0) this.after[register].add(gains[t], ONE);
+      if (walked.age === 0 && gains[t] !== 0) this.after[register].add(gains[t], this.one);
       walked.rounding += this.undoUpdate(t);
       if (t > 0) {
         walked.rounding += this.undoRound(t - 1, visitor);
@@ -210,7 +220,7 @@ export class RoundWalker {
     for (let word = 0; word < sends.length; word++) {
       const onSum = after[at.sums + word];
       const onOwn = after[at.sent + word];
-      rounding += onSum.norm();
+      rounding += this.sumRoundings * onSum.norm();
       heard.count = around.spread(onSum.weights, onSum.count, heard.weights);
       if (!echo) visitor.message?.(round * sends.length + word, heard);
       around.addDiagonal(onSum.weights, onSum.count, heard.weights);

@@ -2,6 +2,7 @@
 import type { Witness } from '../../analysis/results.ts';
 import { times } from '../../math/numbers.ts';
 import type { NetworkAnalysis } from './analysis.ts';
+import { withAllLinks } from './any-links.ts';
 import type { RoundsBlock } from './block-model.ts';
 import { missOf } from './bounds.ts';
 import { channelRow, type Ideal, type Lags } from './ideal.ts';
@@ -13,7 +14,7 @@ import { messageProbe, RoundWalker } from './walk.ts';
 const MAX_READINGS = 20_000;
 
 export function roundsWitnesses(block: RoundsBlock, ideal: Ideal, analysis: NetworkAnalysis): Witness[] {
-  const network = networkOf(block);
+  const network = withAllLinks(networkOf(block));
   const walker = new RoundWalker(network);
   const { min, max, width } = block.input;
   /** For the node that the walker was last at. The extreme comes in the last snapshot of each half. */

@@ -29,6 +29,7 @@ import {
   periodOfSteps,
 } from './arma.ts';
 import { type Recurrence, scaleFor } from './builder.ts';
+import { changingLinks, topForAnyLinks } from './changing-links.ts';
 import { compileResponse, formulaOf, radioOf, radioOptions, responseSchema, spectrumOption, topOf } from './options.ts';
 
 const MAX_ORDER = 12;
@@ -65,6 +66,10 @@ const options = z.strictObject({
     .enum(['fill', 'hold'])
     .optional()
     .describe('A node without a reading takes its last result, or its last reading'),
+  links: z
+    .enum(['fixed', 'changing'])
+    .default('fixed')
+    .describe('changing: the firmware says which of the links are present'),
   ...radioOptions,
   ...spectrumOption,
 });
@@ -164,8 +169,14 @@ export const method: NetworkMethod<Options> = {
     const stray = given.response === undefined ? 'order' : 'direct';
     if (given[stray] !== undefined) throw new OptionError(stray, `does not go with ${keys[0]}`);
 
+    const changing = given.links === 'changing' ? changingLinks(graph) : undefined;
+    if (changing && (given.steps || given.form === 'periodic'))
+      throw new OptionError('links', 'only the parallel form is proven stable while links change');
+
     // The bound holds for whatever links remain when some fail, which an estimate for the whole graph would not.
-    const top = topOf(graph, given['lambda-max'], spectrumBound);
+    const top = changing
+      ? topForAnyLinks(graph, given['lambda-max'])
+      : topOf(graph, given['lambda-max'], spectrumBound);
     const formula = given.response === undefined ? undefined : formulaOf(given.response);
     const response =
       formula === undefined ? undefined : await under(['response'], () => compileResponse(formula, graph));
@@ -173,24 +184,28 @@ export const method: NetworkMethod<Options> = {
     const realization = realize(given, wanted, top / 2);
     const { value, rate, words, roundsPerTick } = realization;
     if (rate >= 1) {
-      const cure = given.steps || given.form === 'periodic' ? '' : '; try form: periodic, or another order';
+      const cure = given.steps || changing || given.form === 'periodic' ? '' : '; try form: periodic, or another order';
       throw new OptionError(
         keys[0],
         `the recursion is unstable, as its state can grow by ${brief(rate)} times a step${cure}`,
       );
     }
     const scale = scaleFor(maxAbs(evenGrid(65).map(value)));
-    const program = { top, scale, ...realization.recurrence(1 / scale) };
+    const program = { top, scale, changing, ...realization.recurrence(1 / scale) };
     const smooths = words * roundsPerTick === 1 && Math.abs(value(1) - 1) < 1e-9 && value(-1) >= 0 && value(-1) < 1;
     const figures = [...comparison(realization, wanted), ...realization.figures];
+    if (changing)
+      figures.push({ label: 'Ranges and the error bound hold for', value: 'any sequence of the links (proven)' });
     return {
-      summary: `its entry of a recursion that settles to g(L) x${formula ? `, where g(lambda) follows ${formula}` : ''}`,
+      summary: `its entry of a recursion that settles to g(L) x${changing ? ' on the links that are present' : ''}${formula ? `, where g(lambda) follows ${formula}` : ''}`,
       ideal: {},
       orders: [0],
       program: () => program,
       figures: () => figures,
       fills: given.missing === undefined ? smooths : given.missing === 'fill',
       ...radioOf(given, context),
+      // Any node's error may come to weigh fully on any other, so all get the same quantizers.
+      ...(changing && { allocation: 'uniform' as const }),
     };
   },
 };

@@ -1,0 +1,13 @@
+# Smooth over whichever neighbours are in reach: the firmware declares each link present or absent.
+# The positions are synthetic. The network lists every link that may ever exist.
+name: herd
+network:
+  nodes: synthetic-nodes.csv
+  connect: { nearest: 6, weights: unit }
+input: { range: [10, 40], unit: °C }
+stages:
+  - type: graph-arma
+    response: { tikhonov: 1 }
+    links: changing
+    budget: { bits: 12 }
+target: cortex-m0
