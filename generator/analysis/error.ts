@@ -30,8 +30,6 @@ export interface OutputValue {
 }
 
 export interface ErrorAnalysis extends ErrorBudget {
-  /** The largest error that the roundings alone can cause. */
-  roundingBound: number;
   /** The output value with the largest bound. */
   worst: OutputValue;
 }
@@ -74,8 +72,6 @@ function listSources(flow: Flow): { sources: Source[]; sourceOf: number[] } {
 /** What one output value's error is made of. */
 interface Breakdown extends OutputValue {
   shares: Share[];
-  /** What the walks left out. It is already part of the coefficients' share. */
-  slack: number;
   opaque: boolean;
 }
 
@@ -136,7 +132,7 @@ function* breakdowns(
       const slack = actualResidual * actualPeak + 2 * idealResidual * idealPeak;
       shares[1].min -= slack;
       shares[1].max += slack;
-      yield { node, tick, ideal: idealWeights, difference, memory: memoryOf(sizeByAge), shares, slack, opaque };
+      yield { node, tick, ideal: idealWeights, difference, memory: memoryOf(sizeByAge), shares, opaque };
     }
   }
 }
@@ -145,7 +141,7 @@ function* breakdowns(
 export function analyseError(problem: ErrorProblem): ErrorAnalysis {
   const { sources, sourceOf } = listSources(problem.actual.flow);
   const totals = sources.map(() => ({ power: 0, mean: 0 }));
-  let [count, power, roundingBound, largest, opaque] = [0, 0, 0, -1, false];
+  let [count, power, largest, opaque] = [0, 0, -1, false];
   let worst!: Breakdown;
   for (const value of breakdowns(problem, sourceOf, sources.length)) {
     const { shares } = value;
@@ -155,12 +151,11 @@ export function analyseError(problem: ErrorProblem): ErrorAnalysis {
       totals[i].power += variance + mean ** 2;
       totals[i].mean += mean;
     });
-    roundingBound = Math.max(roundingBound, ...Object.values(sides(shares.slice(2))).map((side) => side + value.slack));
     power += sum(shares.map((share) => share.variance)) + sum(shares.map((share) => share.mean)) ** 2;
     opaque ||= value.opaque;
     count++;
   }
-  if (opaque) return { bound: null, predictedRms: null, bias: null, terms: [], roundingBound, worst };
+  if (opaque) return { bound: null, predictedRms: null, bias: null, terms: [], worst };
 
   const { below, above } = sides(worst.shares);
   const terms = sources.map((source, i): ErrorTerm => {
@@ -168,5 +163,5 @@ export function analyseError(problem: ErrorProblem): ErrorAnalysis {
     return { ...source, bound, rms: Math.sqrt(totals[i].power / count), bias: totals[i].mean / count };
   });
   const present = terms.filter((term) => term.bound > 0 || term.rms > 0);
-  return { ...budgetOf(present), predictedRms: Math.sqrt(power / count), roundingBound, worst };
+  return { ...budgetOf(present), predictedRms: Math.sqrt(power / count), worst };
 }

@@ -18,6 +18,10 @@ export type Visitor = (node: NodeId, tick: number, weight: number) => void;
 /** A recursive walk stops when the weights still pending add up to less than this. */
 const NEGLIGIBLE = 1e-12;
 const MAX_TICKS = 3e7;
+/** Products of two short numbers are multiples of 2^-32, and doubles add those exactly up to this size. */
+const EXACT_WORK = 2 ** 20;
+
+const isShort = (value: number): boolean => Number.isInteger(value * 2 ** 16);
 
 interface CompiledNode {
   start: number;
@@ -26,6 +30,7 @@ interface CompiledNode {
   delay: Int32Array;
   gain: Float64Array;
   gainSum: number;
+  shortGains: boolean;
   /** Pending weights by firing number, in a ring whose length is a power of two. */
   pending: Float64Array;
 }
@@ -58,7 +63,7 @@ export class Walker {
     this.nodes = compiled.map(({ start, period, from, delay, gain, gainSum }, id) => {
       const pending = new Float64Array(2 ** Math.ceil(Math.log2(reach[id] / period + 2)));
       // A spread would give each node a hidden class of its own, which makes the walk many times slower.
-      return { start, period, from, delay, gain, gainSum, pending };
+      return { start, period, from, delay, gain, gainSum, shortGains: gain.every(isShort), pending };
     });
     this.reached = new Int32Array((flow.nodes.length + 31) >> 5);
     this.longestDelay = reach.reduce((a, b) => Math.max(a, b), 0);
@@ -77,7 +82,7 @@ export class Walker {
     const { nodes, reached } = this;
     const checkEvery = 4 * this.longestDelay + 16;
     // After the first tick, only nodes up to the highest one that a delayed term has reached can hold a weight.
-    let [work, oldest, highest] = [0, tick, -1];
+    let [work, oldest, highest, exact] = [0, tick, -1, true];
     const first = nodes[node];
     first.pending[((tick - first.start) / first.period) & (first.pending.length - 1)] = 1;
     reached.fill(0)[node >> 5] = 1 << node;
@@ -90,7 +95,7 @@ export class Walker {
           id = marks === 0 ? id & ~31 : id + 1 - Math.clz32(marks);
           continue;
         }
-        const { start, period, pending, from, delay, gain, gainSum } = nodes[id];
+        const { start, period, pending, from, delay, gain, gainSum, shortGains } = nodes[id];
         if (period > 1 && mod(now - start, period) !== 0) continue;
         const slot = ((now - start) / period) & (pending.length - 1);
         const weight = pending[slot];
@@ -98,6 +103,7 @@ export class Walker {
         pending[slot] = 0;
         visit(id, now, weight);
         work += Math.abs(weight) * gainSum;
+        exact &&= shortGains && isShort(weight);
         for (let t = 0; t < from.length; t++) {
           const source = nodes[from[t]];
           const then = now - delay[t];
@@ -116,7 +122,7 @@ export class Walker {
       for (const { pending } of nodes) pending.fill(0);
       return left <= NEGLIGIBLE ? left + work * this.roundOff : Number.POSITIVE_INFINITY;
     }
-    return work * this.roundOff;
+    return exact && work < EXACT_WORK ? 0 : work * this.roundOff;
   }
 
   private pendingMass(): number {

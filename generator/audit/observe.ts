@@ -16,13 +16,19 @@ export interface Observation {
   mean: number;
 }
 
+/** A difference below this share of the signal's peak is the ideal's own, as it is worked out in doubles. */
+const IDEAL_ROUND_OFF = 2 ** -44;
+
 /** Runs physical input through both, from reset. */
 export async function observe(plan: Plan, input: readonly number[]): Promise<Observation> {
   const { step } = resultSignal(plan);
   const counts = input.map((value) => countsOf(value, plan.input.signal));
   const actual = processAll(await resultProcessor(plan), counts);
   const ideal = (await idealOf(plan, actual)).process(input).slice(0, actual.length);
-  const errors = ideal.map((value, at) => actual[at] * step - value);
+  const roundOff = IDEAL_ROUND_OFF * Math.max(maxAbs(ideal), maxAbs(input));
+  const errors = ideal
+    .map((value, at) => actual[at] * step - value)
+    .map((error) => (Math.abs(error) < roundOff ? 0 : error));
   const count = Math.max(1, errors.length);
   const rms = Math.sqrt(sum(errors.map((error) => error ** 2)) / count);
   return { ideal, errors, max: maxAbs(errors), rms, mean: sum(errors) / count };

@@ -105,6 +105,8 @@ export interface Kernel<D extends Design = Design, B extends Block = Block> {
   perChannel?: boolean;
   /** The kernel's C honours `CContext.clampInput`, which saves a pass over the input. */
   clampsInput?: boolean;
+  /** A coder that sends a pattern of its own for silence, of which nothing is known beyond the error bound. */
+  restless?: boolean;
   /** How many levels of accuracy `lower` offers. */
   levels: number;
   /** A file under `generator/kernels/` and its function that takes a block and returns a Processor. */

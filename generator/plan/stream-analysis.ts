@@ -3,6 +3,10 @@ import { analyseError, type ErrorAnalysis, type FlowOutputs } from '../analysis/
 import { uniformDisturbance } from '../analysis/flow.ts';
 import { countsIn, overflows, proveRanges } from '../analysis/ranges.ts';
 import type { Analysis, SignalRange } from '../analysis/results.ts';
+import { settle } from '../analysis/silence.ts';
+import { withoutUndoneRoundings } from '../analysis/undo.ts';
+import { kernelOf } from '../kernels/registry.ts';
+import { wordOf } from '../kernels/signal.ts';
 import { contains, hull, peakOf, wordRange } from '../math/numbers.ts';
 import { blockBuilder, extend, idealFlow, received, startFlow } from './flows.ts';
 import { type PlanInput, type Side, type StreamPlan, stepsThrough } from './plan.ts';
@@ -10,7 +14,8 @@ import { type PlanInput, type Side, type StreamPlan, stepsThrough } from './plan
 export function errorOf(input: PlanInput, actual: FlowOutputs, ideal: FlowOutputs): ErrorAnalysis {
   const half = input.signal.step / 2;
   const inputRounding = input.exact ? undefined : uniformDisturbance('input', { min: -half, max: half });
-  return analyseError({ actual, ideal, inputRounding });
+  const flow = withoutUndoneRoundings(actual.flow, input.signal.step);
+  return analyseError({ actual: { flow, outputs: actual.outputs }, ideal, inputRounding });
 }
 
 /** The integer flow after each step of the plan, with its ranges proven. */
@@ -80,19 +85,30 @@ export function errorAt(plan: StreamPlan, flows: readonly FlowOutputs[], side: S
   return errorOf(plan.input, flows[designs.length - 1], idealFlow(plan.input.signal, designs));
 }
 
+/** The most that remains at the output after silence. Null if the input cannot be silent, or a coder never rests. */
+function residueOf(plan: StreamPlan, side: Side): number | null {
+  const blocks = stepsThrough(plan, side).map((step) => step.block);
+  const silence = { min: 0, max: 0 };
+  if (!contains(plan.input.signal, silence) || blocks.some((block) => kernelOf(block).restless)) return null;
+  let chain = startFlow({ ...plan.input.signal, ...silence });
+  settle(chain.flow);
+  for (const [step, block] of blocks.entries()) {
+    chain = extend(chain, step, blockBuilder(block));
+    settle(chain.flow);
+  }
+  const { output } = blocks[blocks.length - 1];
+  const range = hull(chain.outputs.flatMap((id) => chain.flow.nodes[id].range ?? []));
+  return peakOf(countsIn(range, wordOf(output))) * output.step;
+}
+
 /** The error is that of the design's result, unless `side` asks for the other one. */
 export function analyseStream(plan: StreamPlan, side: Side = plan.result): Analysis {
   const flows = actualFlows(plan);
-  const steps = stepsThrough(plan, 'decoder');
-  const { bound, predictedRms, bias, terms, roundingBound } = errorAt(plan, flows, side);
+  const { bound, predictedRms, bias, terms } = errorAt(plan, flows, side);
   const placed = terms.map((term) => ({ ...term, ...placeOf(plan, term.stage, term.label) }));
-  const { step } = steps[stepsThrough(plan, side).length - 1].block.output;
   return {
     ranges: rangesOf(plan, flows),
     error: { bound, predictedRms, bias, terms: placed },
-    residue:
-      bound === null || !contains(plan.input.signal, { min: 0, max: 0 })
-        ? null
-        : Math.floor(roundingBound / step) * step,
+    residue: bound === null ? null : residueOf(plan, side),
   };
 }

@@ -4,9 +4,10 @@
  */
 import * as z from 'zod';
 import { type Flow, type NodeId, type NodeOptions, uniformDisturbance } from '../../analysis/flow.ts';
-import { contains } from '../../math/numbers.ts';
+import { countsIn } from '../../analysis/ranges.ts';
+import { contains, sum } from '../../math/numbers.ts';
 import { blockKeys, type Kernel } from '../kernel.ts';
-import { physicalRange } from '../signal.ts';
+import { physicalRange, wordOf } from '../signal.ts';
 import { packC, unpackC } from './c.ts';
 import { largestPacket, lowerPack, lowerUnpack } from './lower.ts';
 import type { PacketBlock } from './model.ts';
@@ -36,10 +37,16 @@ export const pack: Kernel<PacketDesign, PacketBlock> = {
   model: { file: 'packet/model.ts', factory: 'createPacker' },
   lower: lowerPack,
   flow({ code, input }, flow, inputs) {
-    const error = (code.predictor?.tolerance ?? 0) * input.step;
-    if (error === 0) return inputs;
-    const disturbance = uniformDisturbance('quantization', { min: -error, max: error });
-    return passThrough(flow, inputs, () => ({ label: 'coded value', disturbance }));
+    const { predictor } = code;
+    if (!predictor?.tolerance) return inputs;
+    // Values that all lie within the tolerance of a packet's first are decoded as that one.
+    const holds = predictor.taps.every((row) => sum(row) === 2 ** predictor.shift);
+    return passThrough(flow, inputs, (word) => {
+      const { range } = flow.nodes[inputs[word]];
+      const { min, max } = range && holds ? countsIn(range, wordOf(input)) : { min: 0, max: predictor.tolerance };
+      const error = Math.min(predictor.tolerance, max - min) * input.step;
+      return { label: 'coded value', disturbance: uniformDisturbance('quantization', { min: -error, max: error }) };
+    });
   },
   rate: ({ output }) => ({ up: 1, down: output.packet?.samples ?? 1, burst: output.packet?.bytes }),
   c: packC,

@@ -187,6 +187,7 @@ export const shape: Kernel<ShapingDesign, ShapeBlock> = {
         : code.digits === 0 && weights?.length === nodes;
       return search && isOrderOf(order, nodes) && input.width === nodes && output.width === wordsOf(code);
     }, MISFIT),
+  restless: true,
   levels: 1,
   model: { file: 'shaping/model.ts', factory: 'createShaper' },
   ideal: (_, _flow, inputs) => inputs,

@@ -185,6 +185,7 @@ export const sigmaDeltaDecoder: Kernel<DecoderDesign, SigmaDeltaDecoderBlock> = 
         errors.length === output.width,
       MISFIT,
     ),
+  restless: true,
   levels: 1,
   model: { file: 'sigma-delta/model.ts', factory: 'createSigmaDeltaDecoder' },
   ideal({ encoder, decoder, frame, gains, peak }, flow, inputs) {

@@ -111,7 +111,8 @@ export const threshold: Kernel<ThresholdDesign, ThresholdBlock> = {
       const limits = physicalRange(output);
       if (keep !== undefined) return flow.add({ ...node, limits, opaque: true });
       const details = output.width - spared;
-      const most = maxOf(times(table.length / details, (row) => table[row * details + word - spared])) * output.step;
+      const largest = maxOf(times(table.length / details, (row) => table[row * details + word - spared])) * output.step;
+      const most = Math.min(largest, peakOf(flow.nodes[from].range ?? limits));
       return flow.add({ ...node, limits, disturbance: uniformDisturbance('approximation', { min: -most, max: most }) });
     }),
 
