@@ -27,12 +27,18 @@ const NEAR_ENOUGH = 1.02;
 /** In the second search, an unfinished chain is followed up to this many times the error that is allowed. */
 const CANCELLATION = 1.5;
 
+function sameLastBlock(a: Chain, b?: Chain): boolean {
+  return JSON.stringify(a.steps.at(-1)?.block) === JSON.stringify(b?.steps.at(-1)?.block);
+}
+
 class Search {
   readonly goal: Goal;
   private readonly settled: Chain;
   private readonly end: number;
-  /** The least that each step was seen to cost with a narrow input, which is its cheap case. */
+  /** The least that each step was seen to cost with as narrow an input as it can get, which is its cheap case. */
   private readonly leastCost: number[];
+  /** The chains in which some step took the wide word by choice. */
+  private readonly widened = new WeakSet<Chain>();
   /** The longest chain that could be lowered. */
   furthest: Chain;
 
@@ -98,7 +104,8 @@ class Search {
         if (judged >= MAX_JUDGED) return;
         if (tooDear(choice.wide ? Math.max(narrowCost, wideCost) : narrowCost, length)) continue;
         const longer = this.append(chain, choice);
-        if (!longer) continue;
+        // A kernel that dictates its own format gives the same block again.
+        if (!longer || (choice.wide && sameLastBlock(longer, chain.with({ ...choice, wide: false })))) continue;
         if (choice.wide) wideCost = longer.cost;
         else narrowCost = longer.cost;
         if (!tooDear(longer.cost, length)) consider(longer);
@@ -121,7 +128,8 @@ class Search {
     const longer = chain.with(choice);
     if (!longer) return undefined;
     const index = chain.steps.length;
-    if (storageBits(chain.signal) <= storageBits(chain.task.head.input.signal)) {
+    if (choice.wide || this.widened.has(chain)) this.widened.add(longer);
+    if (!this.widened.has(chain) || storageBits(chain.signal) <= storageBits(chain.task.head.input.signal)) {
       this.leastCost[index] = Math.min(this.leastCost[index], longer.cost - chain.cost);
     }
     if (longer.steps.length > this.furthest.steps.length) this.furthest = longer;
