@@ -3,17 +3,18 @@ import { contains, hull, wordRange } from '../math/numbers.ts';
 import { literal, tableRows } from './c-text.ts';
 
 /** The narrowest C type for some whole numbers, and the suffix of its `mg_rom_` reader. */
-function elementOf(values: readonly number[]): { type: string; reader: string; bytes: number } {
+function elementOf(values: readonly number[], leastBits: number): { type: string; reader: string; bytes: number } {
   const range = hull(values.map((value) => ({ min: value, max: value })));
   const unsigned = range.min >= 0 && range.max < 2 ** 32;
   const fits = (bits: number): boolean => (unsigned ? range.max < 2 ** bits : contains(wordRange(bits), range));
-  const bits = [8, 16, 32].find(fits) ?? 64;
+  const bits = [8, 16, 32].find((bits) => bits >= leastBits && fits(bits)) ?? 64;
   return { type: `${unsigned ? 'u' : ''}int${bits}_t`, reader: `${unsigned ? 'u' : 'i'}${bits}`, bytes: bits / 8 };
 }
 
 export class WordTables {
   private readonly prefix: string;
   private readonly tables: string[] = [];
+  private readonly types = new Map<string, string>();
   /** The size of all tables so far. */
   bytes = 0;
 
@@ -21,13 +22,24 @@ export class WordTables {
     this.prefix = prefix;
   }
 
-  /** Adds a table in the narrowest type, and returns how to write the reading of an entry. */
-  table(name: string, comment: string, values: readonly number[]): (index: string) => string {
-    const { type, reader, bytes } = elementOf(values);
+  /** Adds a table in the narrowest type, and returns how to write the reading of an entry, also through a pointer into it. */
+  table(
+    name: string,
+    comment: string,
+    values: readonly number[],
+    leastBits = 8,
+  ): (index: string, pointer?: string) => string {
+    const { type, reader, bytes } = elementOf(values, leastBits);
+    this.types.set(name, type);
     const table = `${this.prefix}_${name}`;
     this.tables.push(`/* ${comment} */\nstatic const ${type} ${table}[] MG_ROM = {\n${tableRows(values)}\n};\n\n`);
     this.bytes += bytes * values.length;
-    return (index) => `mg_rom_${reader}(&${table}[${index}])`;
+    return (index, pointer = table) => `mg_rom_${reader}(&${pointer}[${index}])`;
+  }
+
+  /** The C type of a table's entries. */
+  typeOf(name: string): string | undefined {
+    return this.types.get(name);
   }
 
   /** An expression for the value that belongs to the C variable `word`. */

@@ -20,15 +20,16 @@ export function residualsOf(segment: Segment, taps: readonly number[]): Float64A
   return residuals;
 }
 
-function missOf(segment: Segment, taps: readonly number[]): number {
+function missOf(segment: Segment, taps: readonly number[], stride = 1): number {
+  const residuals = residualsOf(segment, taps);
   let total = 0;
-  for (const residual of residualsOf(segment, taps)) total += Math.abs(residual);
+  for (let n = 0; n < residuals.length; n += stride) total += Math.abs(residuals[n]);
   return total;
 }
 
-/** The row that the encoder would pick. */
-export function bestRow(segment: Segment, rows: readonly number[][]): number {
-  const misses = rows.length > 1 ? rows.map((taps) => missOf(segment, taps)) : [0];
+/** The row that the encoder would pick, trying each on every `stride`-th value. */
+export function bestRow(segment: Segment, rows: readonly number[][], stride = 1): number {
+  const misses = rows.length > 1 ? rows.map((taps) => missOf(segment, taps, stride)) : [0];
   return misses.indexOf(Math.min(...misses));
 }
 

@@ -77,6 +77,21 @@ describe('the predictive coder', () => {
     }
   });
 
+  test('predictors are tried on a share of the values, with the same choice in C and in the model', async () => {
+    const tones = gaussian(4096, 5).map((x, n) => Math.round(2000 + 900 * Math.sin(n * (n & 256 ? 0.2 : 2)) + x));
+    const project = await design(
+      { input, stages: [{ type: 'predictive-coder', packet: 64, predictors: 2, order: 3 }] },
+      { 'x.csv': csvOf(tones) },
+    );
+    const { plan } = project;
+    expect(plan.steps[0].block.code.predictor.stride).toBeGreaterThan(2);
+    // Either predictor would leave residuals of 10 bits on the other's tone.
+    expect((8 * Buffer.concat(await encode(project, tones)).length) / tones.length).toBeLessThan(7);
+    const target = findTarget('cortex-m0');
+    const vectors = [tones.slice(0, 600), signal].map((input) => ({ name: 'wave', input }));
+    expect((await compare({ plan, target, files: emit(plan, target), vectors })).failure).toBeUndefined();
+  });
+
   test.skipIf(!hasShared).each(LOSSLESS_RECORDS)(
     `$spec.name takes at most $most bits${needsShared}`,
     async ({ spec, most }) => {

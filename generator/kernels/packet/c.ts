@@ -27,16 +27,27 @@ function summaryOf({ kind, predictor }: PacketCode, { samples }: PacketFormat): 
   return `packets of ${samples} ${samples === 1 ? 'sample' : 'samples'}, with ${prediction}${CODE_NAMES[kind]}`;
 }
 
-function predictorData({ predictor, words }: PacketCode, samples: number, tables: WordTables) {
+function predictorData({ predictor, words }: PacketCode, samples: number, tables: WordTables, context: CContext) {
   if (!predictor) return false;
-  const { taps, shift, tolerance } = predictor;
+  const { core, optimize, prefix } = context;
+  const { shift, tolerance, stride = 1 } = predictor;
   const span = maxOf(words.map((word) => word.span));
   const peak = predictorPeak(predictor, span);
   const sumBits = peak < 2 ** 31 ? 32 : 64;
-  const order = taps[0].length;
-  const about = `Weights in counts of 2^-${shift}, ${order} to a row; the first meets the newest value.`;
-  const term = (tap: number, k: number): string =>
-    `sum ${tap < 0 ? '-' : '+'}= INT${sumBits}_C(${Math.abs(tap)}) * (int32_t)at[-${k + 1}];`;
+  const rows = predictor.taps.map((row) => row.toReversed());
+  const order = rows[0].length;
+  const quick = optimize === 'speed' && core.wordBits === 32;
+  // A core whose signed short loads take no offset reads whole words in half the instructions.
+  const wordTaps = quick && !core.signedLoads;
+  const about = `Weights in counts of 2^-${shift}, ${order} to a row; the first meets the oldest value.`;
+  const tap = rows.length > 1 && tables.table('taps', about, rows.flat(), wordTaps ? 32 : 8);
+  const steered = quick && core.tuned;
+  const pin = steered && sumBits === 32 ? ' MG_PIN(sum);' : '';
+  const term = (weight: number, k: number): string[] => {
+    const value = `(int32_t)past[${k}]`;
+    if (tap) return [`sum += (int${sumBits}_t)${tap(String(k), 'taps')} * ${value};${pin}`];
+    return weight === 0 ? [] : [`sum ${weight < 0 ? '-' : '+'}= INT${sumBits}_C(${Math.abs(weight)}) * ${value};`];
+  };
   return {
     order,
     shift,
@@ -46,11 +57,16 @@ function predictorData({ predictor, words }: PacketCode, samples: number, tables
     wide: sumBits > 32,
     tolerance,
     cell: 2 * tolerance + 1,
-    terms: taps[0].flatMap((tap, k) => (tap === 0 ? [] : term(tap, k))),
-    choice: taps.length > 1 && {
-      rows: taps.length,
-      bits: bitsToHold(taps.length - 1),
-      tap: tables.table('taps', about, taps.flat())(`row * ${order} + k`),
+    steered: steered && Boolean(tap),
+    terms: tap && !quick ? [] : rows[0].flatMap(term),
+    choice: tap && {
+      rows: rows.length,
+      bits: bitsToHold(rows.length - 1),
+      stride,
+      looped: !quick,
+      type: tables.typeOf('taps'),
+      row: `&${prefix}_taps[row * ${order}]`,
+      tap: tap('k', 'taps'),
       missType: span * samples < 2 ** 32 - 1 ? 'uint32_t' : 'uint64_t',
     },
   };
@@ -69,7 +85,7 @@ function sharedData<H>(block: PacketBlock, context: CContext, huffman: (tables: 
       words.map((word) => word[name]),
     );
   const longest = maxOf(words.map((word) => word.bits));
-  const predictor = predictorData(code, format.samples, tables);
+  const predictor = predictorData(code, format.samples, tables, context);
   const history = predictor ? predictor.order : 0;
   const coded = kind !== 'fixed';
   const startMeans = kind === 'rice' ? 'Its running mean at the start of a packet.' : 'Its low bits, sent as they are.';
@@ -108,14 +124,19 @@ function sharedData<H>(block: PacketBlock, context: CContext, huffman: (tables: 
     },
     write: longest + (kind === 'rice' ? RICE_ESCAPE + 1 : 1) > NARROW_FIELD ? 'mg_write_wide' : 'mg_write',
   };
+  const pinned = predictor !== false && predictor.steered;
   const predict = coded && predictor ? context.render('packet-predict', data) : '';
-  return { data: { ...data, tables: tables.text + (predict && `${predict.trimEnd()}\n\n`) }, tableBytes: tables.bytes };
+  return {
+    data: { ...data, tables: tables.text + (predict && `${predict.trimEnd()}\n\n`) },
+    tableBytes: tables.bytes,
+    runtime: ['motegen_frame.h', 'motegen_packet.h', ...(pinned ? ['motegen_mac.h'] : [])],
+  };
 }
 
 export function packC(block: PacketBlock, context: CContext): CUnit {
   const { code, input, output } = block;
   const format = output.packet as PacketFormat;
-  const { data, tableBytes } = sharedData(block, context, (tables) => {
+  const { data, tableBytes, runtime } = sharedData(block, context, (tables) => {
     const all = code.words.map(({ lengths = [] }) => lengths);
     const { pool, starts } = pooled(all);
     const codes = pool.map(() => 0);
@@ -134,7 +155,7 @@ export function packC(block: PacketBlock, context: CContext): CUnit {
       'uint8_t sequence;',
     ],
     code: context.render('pack', { ...data, inputType: cType(input) }),
-    runtime: ['motegen_frame.h', 'motegen_packet.h'],
+    runtime,
     tableBytes,
   };
 }
@@ -142,7 +163,7 @@ export function packC(block: PacketBlock, context: CContext): CUnit {
 export function unpackC(block: PacketBlock, context: CContext): CUnit {
   const { code, input, output } = block;
   const format = input.packet as PacketFormat;
-  const { data, tableBytes } = sharedData(block, context, (tables) => {
+  const { data, tableBytes, runtime } = sharedData(block, context, (tables) => {
     const { pool, starts } = pooled(
       code.words.map(({ lengths = [] }) => [
         ...times(HUFFMAN_LONGEST, (k) => lengths.filter((length) => length === k + 1).length),
@@ -169,7 +190,7 @@ export function unpackC(block: PacketBlock, context: CContext): CUnit {
       tolerance,
       largestFolded: literal(2 * Math.floor(reach / (2 * tolerance + 1))),
     }),
-    runtime: ['motegen_frame.h', 'motegen_packet.h'],
+    runtime,
     tableBytes,
   };
 }

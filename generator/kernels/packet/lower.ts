@@ -67,7 +67,10 @@ export function predictorPeak({ taps, shift }: Pick<PacketPredictor, 'taps' | 's
   return maxOf(taps.map((row) => sum(row.map((tap) => Math.max(0, tap))))) * span + 2 ** (shift - 1);
 }
 
-function lowerPredictor({ taps: rows, maxError }: NonNullable<PacketDesign['predictor']>, { min, max, step }: Signal) {
+function lowerPredictor(
+  { taps: rows, maxError, stride }: NonNullable<PacketDesign['predictor']>,
+  { min, max, step }: Signal,
+) {
   const at = (shift: number): PacketPredictor => ({
     // The last value plus weighted differences, written as weights on the values themselves.
     taps: rows.map((row) => {
@@ -76,6 +79,7 @@ function lowerPredictor({ taps: rows, maxError }: NonNullable<PacketDesign['pred
     }),
     shift,
     tolerance: Math.min(max - min, Math.floor((maxError / step) * (1 + 1e-12))),
+    ...(stride && { stride }),
   });
   const usable = times(12, (k) => at(12 - k)).filter(({ taps }) => maxAbs(taps.flat()) < 2 ** 15);
   const exact = usable.findLast(({ shift }) => rows.flat().every((tap) => Number.isInteger(tap * 2 ** shift)));

@@ -27,6 +27,8 @@ export interface PacketPredictor {
   shift: number;
   /** The most counts that a decoded value may be off by. */
   tolerance: number;
+  /** The encoder tries the rows on values 1, 1 + stride, ... of a packet; by default on all. */
+  stride?: number;
 }
 
 export interface PacketCode {
@@ -139,11 +141,13 @@ function predictValue(
 }
 
 /** The first row with the least sum of absolute residuals. */
-function bestPredictor(line: readonly number[], { taps, shift }: PacketPredictor, span: number): number {
+function bestPredictor(line: readonly number[], { taps, shift, stride = 1 }: PacketPredictor, span: number): number {
   if (taps.length === 1) return 0;
-  const misses = taps.map((row) =>
-    line.reduce((sum, value, n) => (n === 0 ? 0 : sum + Math.abs(value - predictValue(line, n, row, shift, span))), 0),
-  );
+  const misses = taps.map((row) => {
+    let sum = 0;
+    for (let n = 1; n < line.length; n += stride) sum += Math.abs(line[n] - predictValue(line, n, row, shift, span));
+    return sum;
+  });
   return misses.indexOf(Math.min(...misses));
 }
 

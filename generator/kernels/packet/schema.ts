@@ -7,6 +7,7 @@ import { HUFFMAN_LONGEST } from './model.ts';
 const whole = (min: number, max: number) => z.number().int().min(min).max(max);
 const kind = z.enum(['fixed', 'rice', 'huffman']);
 const memory = whole(0, 5);
+const stride = whole(1, 64).optional();
 
 export const MAX_PACKET_SAMPLES = 4096;
 
@@ -27,7 +28,11 @@ export const packetDesignSchema = z.strictObject({
     .min(1),
   /** Rows of weights on the latest differences, which predict the next one, and the error allowed, in physical units. */
   predictor: z
-    .strictObject({ taps: z.array(z.array(z.number()).max(32)).min(1).max(64), maxError: z.number().nonnegative() })
+    .strictObject({
+      taps: z.array(z.array(z.number()).max(32)).min(1).max(64),
+      maxError: z.number().nonnegative(),
+      stride,
+    })
     .optional(),
   /** The share at the end of `input.samples` that no table of this stage was trained on, if any was trained. */
   holdout: z.number().min(0).max(1).optional(),
@@ -61,6 +66,7 @@ export const packetCodeSchema = z
         taps: z.array(z.array(whole(-32767, 32767)).min(1)).min(1),
         shift: whole(1, 14),
         tolerance: z.uint32(),
+        stride,
       })
       .refine(({ taps }) => hasShape(taps, taps.length, taps[0]?.length), MISFIT)
       .optional(),

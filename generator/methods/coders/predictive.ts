@@ -32,6 +32,9 @@ const SHAPES = [
 /** A costlier shape has to save this share of the bits. */
 const WORTHWHILE = 0.02;
 const NEGLIGIBLE = 0.002;
+/** Predictors are tried on one value in so many, if that costs less than this share of the bits. */
+const STRIDES = [11, 7, 5, 3, 2];
+const STRIDE_LOSS = 0.005;
 const MEMORIES = [2, 3, 4, 5];
 const USUAL_PACKET = 256;
 /** More training values than these change nothing but the time it takes. */
@@ -50,8 +53,8 @@ function thinned<T>(items: readonly T[], most: number): T[] {
   return items.filter((_, i) => i % Math.ceil(items.length / Math.max(1, most)) === 0);
 }
 
-function missesOf(segments: readonly Segment[], rows: number[][]): Float64Array[] {
-  return segments.map((segment) => residualsOf(segment, rows[bestRow(segment, rows)]));
+function missesOf(segments: readonly Segment[], rows: number[][], stride = 1): Float64Array[] {
+  return segments.map((segment) => residualsOf(segment, rows[bestRow(segment, rows, stride)]));
 }
 
 /** About the bits per value of the Rice code for residuals that are rounded to multiples of `cell`. */
@@ -97,6 +100,14 @@ function shortened(rows: number[][], segments: readonly Segment[], cell: number)
   return [4, 5, 6, 7, 8, 10].map(rounded).find((taps) => bitsOf(taps) <= allowed) ?? rounded(12);
 }
 
+/** Trying the predictors is most of the node's work, and a sample of each packet tells them apart nearly as well. */
+function chooseStride(rows: number[][], segments: readonly Segment[], cell: number): number | undefined {
+  if (rows.length === 1) return undefined;
+  const bitsAt = (stride: number): number => riceBits(missesOf(segments, rows, stride), cell, 3);
+  const allowed = bitsAt(1) * (1 + STRIDE_LOSS);
+  return STRIDES.find((stride) => bitsAt(stride) <= allowed);
+}
+
 export const method: StreamMethod<Options> = {
   kind: 'stream',
   options,
@@ -117,16 +128,18 @@ export const method: StreamMethod<Options> = {
     const cell = context.inputStep * (2 * Math.floor(maxError / context.inputStep) + 1);
     const [order, count] = chooseShape(given, segments, cell);
     const taps = shortened(trainPredictors(segments, order, count, cell / 2), segments, cell);
-    const misses = byWord.map((own) => missesOf(own, taps));
+    const stride = chooseStride(taps, segments, cell);
+    const misses = byWord.map((own) => missesOf(own, taps, stride));
     const rates = MEMORIES.map((memory) => riceBits(misses.flat(), cell, memory));
     const memory = MEMORIES[rates.indexOf(Math.min(...rates))];
     const words = misses.map((own) => ({ centre: 0, residuals: histogramOf(own.flatMap((each) => [...each])) }));
     return {
-      ...packets(given, { words, predictor: { taps, maxError }, memory, holdout }),
+      ...packets(given, { words, predictor: { taps, maxError, ...(stride && { stride }) }, memory, holdout }),
       keepsFlags: maxError === 0,
       figures: [
         { label: 'Predictor order, on differences', value: order },
         { label: 'Predictors that a packet picks from', value: count },
+        ...(stride ? [{ label: 'They are tried on one value in', value: stride }] : []),
       ],
     };
   },
