@@ -141,13 +141,13 @@ function widest(flow: Flow, channels: readonly NodeId[]): NodeId {
   return channels.reduce((a, b) => (peak(b) > peak(a) ? b : a));
 }
 
-/** Outputs that stand for no word, such as the values inside a packet, keep the range that the kernel gave. */
+/** The bytes of a packet, and outputs that stand for no word, keep the range that the kernel gave. */
 function withProvenRange(block: Block, { flow, outputs }: FlowOutputs): Block {
   const ranges = outputs.flatMap((id) => {
     const { range, word } = flow.nodes[id];
     return range && word ? [countsIn(range, word)] : [];
   });
-  if (ranges.length === 0) return block;
+  if (ranges.length === 0 || block.output.packet) return block;
   const [proven, limits] = [hull(ranges), wordRange(block.output.bits)];
   const output = { ...block.output, min: Math.max(proven.min, limits.min), max: Math.min(proven.max, limits.max) };
   return { ...block, output };

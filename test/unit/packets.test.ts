@@ -21,6 +21,13 @@ const coder = (options) =>
 const signal = wave(64 * 5 + 17, 2);
 const bitsOf = async (project) => (8 * Buffer.concat(await encode(project, signal)).length) / signal.length;
 
+test('behind a filter whose counts stay below 255, packets still hold whole bytes', async () => {
+  const stages = [{ type: 'fir', taps: [1, 1] }, { type: 'predictive-coder' }];
+  const project = await design({ input: { range: [-90, -20], step: 1 }, stages });
+  expect(project.plan.steps[1].block.output).toMatchObject({ min: 0, max: 255 });
+  expect((await run(project, [-20, -30, -90])).values).toEqual([-20, -50, -120]);
+});
+
 test('Huffman lengths are optimal, with and without a limit that binds', () => {
   const weights = [1, 1, 2, 3, 5, 8];
   for (const longest of [3, 4, 5]) {

@@ -130,6 +130,13 @@ describe('allocation', () => {
   });
 });
 
+test('an error that would need more than 16 bits is refused with the least that works', async () => {
+  const within = (error) =>
+    design({ input: { range: [0, 1] }, stages: [{ type: 'quantizer' }], require: { 'max-error': error } });
+  const { message } = await within(1e-6).catch((error) => error);
+  await within(Number(/max-error of (\S+) or more/.exec(message)[1]));
+});
+
 test.each([
   [{ bits: 4, step: 1 }, 'only one of bits, step and budget'],
   [{ law: 'lloyd-max' }, 'needs something to train on'],

@@ -3,13 +3,13 @@ import * as z from 'zod';
 import { OptionError } from '../../errors.ts';
 import type { Figure } from '../../kernels/findings.ts';
 import { levelCount, type QuantizeDesign, type ScalarQuantizer } from '../../kernels/quantize/levels.ts';
-import { dot, powerDb, sum, times } from '../../math/numbers.ts';
+import { dot, maxOf, powerDb, roundedUp, sum, times } from '../../math/numbers.ts';
 import { DISTRIBUTIONS, Source } from '../../math/source.ts';
 import type { StreamDesign, StreamMethod } from '../method.ts';
 import { allocateSteps, allocateWholeBits, codedRate, indexStatistics, maxBitsOf } from './budget.ts';
 import { type CodingContext, followedBy } from './context.ts';
 import { besideFlags } from './flags.ts';
-import { LAWS, type Law, performanceOf, type WordSource, withBits, withStep } from './laws.ts';
+import { finestStep, LAWS, type Law, performanceOf, type WordSource, withBits, withStep } from './laws.ts';
 import { holdoutOption, indexPackets, packetOption, packets, trainingLines } from './packing.ts';
 
 const perWord = (value: z.ZodNumber) => z.union([value, z.array(value).min(1)]);
@@ -111,6 +111,14 @@ function quantizersFor(options: QuantizerOptions, law: Law, words: WordSource[],
   if ((step ?? options.bits) === undefined && context.maxError && law.law === 'uniform') {
     const cellError = dither ? 1.5 : (law.deadZone ?? 1) / 2;
     step = (ERROR_SHARE * context.maxError) / context.synthesis().worst(words.map(() => cellError));
+    const finest = maxOf(words.map((word) => finestStep(law, word)));
+    if (step < finest) {
+      const least = roundedUp((context.maxError * finest) / step);
+      throw new OptionError(
+        'type',
+        `a quantizer has at most 16 bits, which allows a require.max-error of ${least} or more`,
+      );
+    }
   }
   if (step !== undefined) return listFor('step', step, words.length).map((size, w) => withStep(law, words[w], size));
   const known = new Map<Source, ScalarQuantizer[]>();
