@@ -10,7 +10,8 @@ import { toDense } from '../../math/sparse.ts';
 import { wholeNumber } from '../../spec/fields.ts';
 import type { DesignContext, StreamMethod } from '../method.ts';
 import { ComplexMatrix } from './complex-matrix.ts';
-import { type Schur, schur } from './schur.ts';
+import type { Schur } from './schur.ts';
+import { canonicalSchur } from './canonical-schur.ts';
 import { snapshotGraph } from './snapshot.ts';
 import { contract, eigenResidual, type Modes, modesOf } from './stable-basis.ts';
 
@@ -108,7 +109,7 @@ export const method: StreamMethod<Options> = {
     if (count > graph.ids.length) throw new OptionError('modes', `the network has only ${graph.ids.length}`);
     const weights = toDense(adjacency(graph));
     const a = ComplexMatrix.real(weights);
-    const found = conditioned(a, graph.directed ? schur(a) : symmetricSchur(weights), given, context);
+    const found = conditioned(a, graph.directed ? canonicalSchur(a) : symmetricSchur(weights), given, context);
     const { form, modes } = found;
     const { forward, inverse } = tablesOf(modes);
     const rebuilt = modes.synthesis.times(ComplexMatrix.diagonal(modes.eigenvalues)).times(modes.analysis);

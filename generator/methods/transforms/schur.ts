@@ -77,6 +77,19 @@ export function schur(a: ComplexMatrix): Schur {
   return form;
 }
 
+/** Moves the eigenvalues, by swapping neighbours, so that the one now at `order[k]` comes to k. */
+export function reorder(form: Schur, order: readonly number[]): void {
+  const [t, places] = [form.triangle, [...order.keys()]];
+  for (const [to, wanted] of order.entries()) {
+    for (let k = places.indexOf(wanted) - 1; k >= to; k--) {
+      const [upper, lower] = [t.get(k, k), t.get(k + 1, k + 1)];
+      rotate(form, k, t.get(k, k + 1), [lower[0] - upper[0], lower[1] - upper[1]]);
+      t.set(k + 1, k, [0, 0]);
+      [places[k], places[k + 1]] = [places[k + 1], places[k]];
+    }
+  }
+}
+
 /** One column per diagonal entry. They are nearly dependent where the matrix is close to having too few. */
 export function eigenvectorsOf({ basis, triangle: t }: Schur): ComplexMatrix {
   const tiny = 1e-12 * t.norm();

@@ -3,7 +3,7 @@ import { identity, product, type Rows, scaled, transpose } from '../../math/dens
 import { symmetricEigen } from '../../math/eigen.ts';
 import { dot, maxOf, sum, times } from '../../math/numbers.ts';
 import { ComplexMatrix, conjugate, multiplyPairs, type Pair } from './complex-matrix.ts';
-import { canonicalColumns, eigenvectorsOf, orderBy, schur } from './schur.ts';
+import { canonicalEigenvectors, canonicalSchur } from './canonical-schur.ts';
 
 /** Eigenvectors of unit length as columns, by descending eigenvalue, and the inverse of that matrix. */
 export interface Basis {
@@ -16,11 +16,7 @@ export function adjacencyBasis(a: Rows, directed: boolean): Basis {
     const inverse = ComplexMatrix.real(symmetricEigen(scaled(a, -1)).vectors);
     return { vectors: inverse.adjoint(), inverse };
   }
-  const form = schur(ComplexMatrix.real(a));
-  const vectors = canonicalColumns(
-    eigenvectorsOf(form),
-    orderBy(form.triangle.diagonal().map(([re, im]) => [-re, -im])),
-  );
+  const vectors = canonicalEigenvectors(canonicalSchur(ComplexMatrix.real(a)));
   return { vectors, inverse: vectors.inverse() };
 }
 
