@@ -4,7 +4,7 @@ import type { Reporter } from '../errors.ts';
 import type { Figure } from '../kernels/findings.ts';
 import type { Design } from '../kernels/kernel.ts';
 import type { NetworkDesign } from '../kernels/rounds/program.ts';
-import type { Graph } from '../math/graph.ts';
+import type { Graph, LaplacianKind } from '../math/graph.ts';
 import type { Interval } from '../math/numbers.ts';
 import type { NetworkSpec } from '../spec/schema.ts';
 
@@ -20,6 +20,8 @@ export interface DesignContext extends Reporter {
   samples(): number[] | undefined;
   /** The spec's network, with symmetric links unless `arcs` is set and the network is directed. */
   graph(options?: { arcs?: boolean }): Graph;
+  /** `network.laplacian`, if the spec states it. */
+  laplacian?: LaplacianKind;
   /** A further network that the stage's own options describe. */
   readGraph(spec: NetworkSpec): Graph;
   /** The numbers of a `numberList` or `numberRows` option. */

@@ -69,6 +69,7 @@ export function contextAfter(
       if (!spec.network) throw new OptionError('type', 'this stage needs a network section in the spec');
       return sources.graph(spec.network, arcs);
     },
+    laplacian: spec.network?.laplacian,
     readGraph: (network) => sources.graph(network),
     numbers: (source) => sources.numbers(source),
     rows: (source) => sources.rows(source),

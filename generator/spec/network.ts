@@ -120,7 +120,7 @@ export interface GraphRequest {
 }
 
 export function readGraph(spec: NetworkSpec, { locate, reporter, arcs: wanted = false, rates }: GraphRequest): Graph {
-  const { laplacian, symmetrize } = spec;
+  const { laplacian = 'random-walk', symmetrize } = spec;
   if ([spec.edges, spec.adjacency, spec.connect].filter((given) => given !== undefined).length !== 1) {
     throw new OptionError([], 'give one of edges, adjacency and connect');
   }

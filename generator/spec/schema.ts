@@ -82,7 +82,7 @@ export const networkSchema = z.strictObject({
     })
     .refine((rule) => rule.nearest !== undefined || rule.radius !== undefined, 'give nearest or radius')
     .optional(),
-  laplacian: z.enum(LAPLACIANS).default('random-walk'),
+  laplacian: z.enum(LAPLACIANS).optional().describe('random-walk by default; cluster-head transforms have their own'),
   directed: z.boolean().default(false).describe('Each row of edges is one direction of a link'),
   symmetrize: z.enum(['average', 'max', 'min']).optional().describe('How the two directions become one weight'),
   loss: z

@@ -31,14 +31,35 @@ const torus = times(9, (k) => [
 ]).flat();
 
 const DIAGONALISABLE = [
-  ['three equal cycles', digraph(9, [0, 3, 6].flatMap((first) => cycle(first, 3)))],
+  [
+    'three equal cycles',
+    digraph(
+      9,
+      [0, 3, 6].flatMap((first) => cycle(first, 3)),
+    ),
+  ],
   ['a one-way torus', digraph(9, torus)],
-  ['a star with unequal directions', digraph(6, times(5, (k) => [[0, k + 1, k + 1], [k + 1, 0, 0.5]]).flat())],
+  [
+    'a star with unequal directions',
+    digraph(
+      6,
+      times(5, (k) => [
+        [0, k + 1, k + 1],
+        [k + 1, 0, 0.5],
+      ]).flat(),
+    ),
+  ],
   ['no links', digraph(4, [])],
 ];
 
 const DEFECTIVE = [
-  ['a routing tree', digraph(15, times(14, (k) => [k + 1, k >> 1]))],
+  [
+    'a routing tree',
+    digraph(
+      15,
+      times(14, (k) => [k + 1, k >> 1]),
+    ),
+  ],
   ['three cycles in a row', digraph(9, [...[0, 3, 6].flatMap((first) => cycle(first, 3)), [0, 3], [3, 6]])],
   ['a sparse random graph', randomDigraph(30, 0.05, 1)],
 ];

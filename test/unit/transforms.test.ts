@@ -1,13 +1,24 @@
 import { describe, expect, test } from 'vitest';
 import { generate, planHash } from '../../generator/index.ts';
-import { rowsOf } from '../../generator/math/dense.ts';
+import { rowsOf, scaled } from '../../generator/math/dense.ts';
+import { symmetricEigen } from '../../generator/math/eigen.ts';
+import { LAPLACIANS, symmetricForm } from '../../generator/math/graph.ts';
 import { maxAbs, times } from '../../generator/math/numbers.ts';
+import { toDense } from '../../generator/math/sparse.ts';
 import { decoded } from '../support/coders.ts';
 import { COUNTS, design, expectVerified, expectWithinBound, outputOf } from '../support/designs.ts';
 import { edgeFile, nodeFile, randomPoints } from '../support/graphs.ts';
 import { rmsBetween } from '../support/halves.ts';
 import { distance, matrixSpec, randomMatrix } from '../support/matrices.ts';
-import { figuresOf, pathEdges, randomCounts, relativeError, roundTrip, snapshotFile } from '../support/snapshots.ts';
+import {
+  figuresOf,
+  nearestLinks,
+  pathEdges,
+  randomCounts,
+  relativeError,
+  roundTrip,
+  snapshotFile,
+} from '../support/snapshots.ts';
 import {
   DIRECTED,
   headDesign,
@@ -150,6 +161,55 @@ describe('awkward graphs', () => {
     expect(figuresOf(project).Awake).toMatch(/^[0-5], 7, 8$/);
     await expect(onEdges(apart, { type: 'fill-in', awake: 2 }, 9)).rejects.toThrow(/3 separate parts/);
     await expect(onEdges(apart, { type: 'fill-in', awake: 8, bandwidth: 5 }, 9)).rejects.toThrow(/take 3 or 7/);
+  });
+});
+
+describe('network.laplacian', () => {
+  const edges = nearestLinks(randomPoints(NODES, 5), 3);
+  const graph = { ids: times(NODES, String), edges };
+  const stated = async (stage, kind, warnings = []) =>
+    design(
+      { network: { nodes: 'n.csv', edges: 'e.csv', laplacian: kind }, input: { range: [-1, 1] }, stages: [stage] },
+      {
+        'n.csv': nodeFile(randomPoints(NODES, 5)),
+        'e.csv': edgeFile(edges),
+        'r.csv': snapshotFile(scaled(smoothSnapshots, 1e-4)),
+      },
+      { warn: (message) => warnings.push(message), progress() {} },
+    );
+
+  /** The eigenvector of the third lowest frequency. */
+  function smoothMode(kind) {
+    const { matrix, scales } = symmetricForm({ ...graph, laplacian: kind });
+    const mode = symmetricEigen(toDense(matrix)).vectors[2].map((value, node) => value / scales[node]);
+    return mode.map((value) => (0.9 * value) / maxAbs(mode));
+  }
+
+  test.each(LAPLACIANS)('with %s, fill-in and resampling restore its smooth modes, and no others', async (kind) => {
+    const filling = await stated({ type: 'fill-in', awake: 6, bandwidth: 3 }, kind);
+    const halving = await stated({ type: 'graph-resample', nodes: 4 }, kind);
+    for (const other of LAPLACIANS) {
+      const x = smoothMode(other);
+      const errors = [distance(await outputOf(filling, x), x), distance(await roundTrip(halving, x), x)];
+      expect(errors.map((error) => error < 2e-3)).toEqual([other === kind, other === kind]);
+    }
+  });
+
+  test.each([{ type: 'fill-in' }, { type: 'graph-resample' }])('%j is combinatorial without it', async (stage) => {
+    expect(planHash((await stated(stage)).plan)).toBe(planHash((await stated(stage, 'combinatorial')).plan));
+    expect(new Set(await outputOf(await stated(stage, 'random-walk'), constant(0.5)))).toEqual(new Set([0.5]));
+  });
+
+  test.each([
+    [{ type: 'cluster-transform' }, ['random-walk', 'normalized']],
+    [{ type: 'cluster-transform', lossless: true }, LAPLACIANS],
+    [{ type: 'graph-packets' }, ['normalized', 'combinatorial']],
+    [{ type: 'directed-transform' }, LAPLACIANS],
+    [{ type: 'trained-denoiser', reference: 'r.csv', noise: 0.01 }, LAPLACIANS],
+  ])('%j warns of %j', async (stage, kinds) => {
+    const warnings = [];
+    for (const kind of [undefined, ...LAPLACIANS]) await stated(stage, kind, warnings);
+    expect(warnings.map((message) => message.match(/^network\.laplacian: (\S+) has no effect/)?.[1])).toEqual(kinds);
   });
 });
 

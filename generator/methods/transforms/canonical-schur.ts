@@ -66,7 +66,10 @@ function peel(a: ComplexMatrix, space: Rows, value: Pair): { rest: Rows; peeled:
     const range = further([], columnsOf(shifted), NULL * a.norm());
     if (range.length === rest.length) break;
     const layer = further(range, columnsOf(ComplexMatrix.identity(rest.length)), DEPENDENT);
-    peeled = [...canonicalSpan(columnsOf(frame.times(matrixOf(layer)))).map((vector) => ({ vector, value })), ...peeled];
+    peeled = [
+      ...canonicalSpan(columnsOf(frame.times(matrixOf(layer)))).map((vector) => ({ vector, value })),
+      ...peeled,
+    ];
     rest = columnsOf(frame.times(matrixOf(range, rest.length)));
   }
   return { rest, peeled };
@@ -124,7 +127,9 @@ export function canonicalSchur(a: ComplexMatrix, frame = ComplexMatrix.identity(
   const columns = [...ordered(a, rest, GAPS), ...peeled];
   const basis = matrixOf(columns.map(({ vector }) => vector));
   const full = within(a, basis);
-  const triangle = ComplexMatrix.of(a.rows, a.rows, (i, j) => (i < j ? full.get(i, j) : i > j ? [0, 0] : columns[i].value));
+  const triangle = ComplexMatrix.of(a.rows, a.rows, (i, j) =>
+    i < j ? full.get(i, j) : i > j ? [0, 0] : columns[i].value,
+  );
   return { basis, triangle };
 }
 
@@ -140,7 +145,8 @@ export function canonicalEigenvectors(form: Schur): ComplexMatrix {
       members.map((k) => vectors[k]),
       DEPENDENT,
     );
-    if (span.length === members.length) for (const [k, vector] of canonicalSpan(span).entries()) vectors[members[k]] = vector;
+    if (span.length === members.length)
+      for (const [k, vector] of canonicalSpan(span).entries()) vectors[members[k]] = vector;
   }
   return matrixOf(vectors);
 }

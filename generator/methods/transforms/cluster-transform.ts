@@ -7,7 +7,7 @@ import { label, wholeNumber } from '../../spec/fields.ts';
 import type { StreamMethod } from '../method.ts';
 import { clusterLevels, clusterLifting, clusterTransform, coefficientLabels, SCALINGS } from './cluster-levels.ts';
 import { connectedPieces, type Partition } from './partition.ts';
-import { nodesNamed, requireSnapshots, snapshotGraph } from './snapshot.ts';
+import { nodesNamed, requireSnapshots, snapshotGraph, warnOfLaplacian } from './snapshot.ts';
 import { sparsified, sparsifyKeys } from './sparsify.ts';
 
 const MAX_NODES = 4096;
@@ -52,6 +52,8 @@ export const method: StreamMethod<z.output<typeof options>> = {
     const { clusters, lossless, scaling } = given;
     if (lossless && scaling) throw new OptionError('scaling', 'the lossless form has means and differences, unscaled');
     const graph = snapshotGraph(context, MAX_NODES);
+    if (lossless) warnOfLaplacian(context, 'a lossless cluster-transform', 'spanning trees');
+    else warnOfLaplacian(context, 'cluster-transform', "each cluster's combinatorial Laplacian", 'combinatorial');
     const { ids, edges } = graph;
     const levels = clusterLevels(ids.length, edges, {
       levels: given.levels ?? ids.length,

@@ -9,10 +9,10 @@ import { brief, floorLog2, maxAbs, maxOf, sumAbs, times } from '../../math/numbe
 import { toDense } from '../../math/sparse.ts';
 import { wholeNumber } from '../../spec/fields.ts';
 import type { DesignContext, StreamMethod } from '../method.ts';
+import { canonicalSchur } from './canonical-schur.ts';
 import { ComplexMatrix } from './complex-matrix.ts';
 import type { Schur } from './schur.ts';
-import { canonicalSchur } from './canonical-schur.ts';
-import { snapshotGraph } from './snapshot.ts';
+import { snapshotGraph, warnOfLaplacian } from './snapshot.ts';
 import { contract, eigenResidual, type Modes, modesOf } from './stable-basis.ts';
 
 const MAX_NODES = 128;
@@ -105,6 +105,7 @@ export const method: StreamMethod<Options> = {
   options,
   design(given, context) {
     const graph = snapshotGraph(context, MAX_NODES, { arcs: true });
+    warnOfLaplacian(context, 'directed-transform', 'the adjacency matrix');
     const { modes: count = graph.ids.length } = given;
     if (count > graph.ids.length) throw new OptionError('modes', `the network has only ${graph.ids.length}`);
     const weights = toDense(adjacency(graph));

@@ -3,15 +3,23 @@ import * as z from 'zod';
 import { OptionError } from '../../errors.ts';
 import type { Figure } from '../../kernels/findings.ts';
 import { matrixDesign, sparseMatrixDesign } from '../../kernels/matrix/design.ts';
-import { type Rows, scaled, transpose } from '../../math/dense.ts';
-import { repeatedRuns, type Spectrum, symmetricEigen } from '../../math/eigen.ts';
+import { addTo, norm, type Rows, scaled, transpose } from '../../math/dense.ts';
+import { repeatedRuns, type Spectrum } from '../../math/eigen.ts';
 import type { Graph } from '../../math/graph.ts';
-import { brief, maxOf, times } from '../../math/numbers.ts';
+import { brief, dot, maxOf, times } from '../../math/numbers.ts';
 import { label, wholeNumber } from '../../spec/fields.ts';
 import type { StreamMethod } from '../method.ts';
 import { unitRow } from './linear.ts';
 import { concentration, type FieldStatistics, fieldStatistics, quietestNodes, Recovery } from './recovery.ts';
-import { denseLaplacian, nodesNamed, resultOption, snapshotGraph, snapshotsOf } from './snapshot.ts';
+import {
+  denseLaplacian,
+  type GraphSpectrum,
+  nodesNamed,
+  resultOption,
+  snapshotGraph,
+  snapshotsOf,
+  spectrumOf,
+} from './snapshot.ts';
 
 const MAX_NODES = 512;
 /** Up to this bandwidth every one is tried, and above it only some, this factor apart. */
@@ -56,6 +64,18 @@ function choiceOf({ awake, asleep }: Options, graph: Graph): { count: number; ca
     awake ? 'awake' : 'asleep',
     `${count} sensors cannot stay awake, as only ${candidates.length} may`,
   );
+}
+
+/** A fit depends only on the span of its band, so eigenvectors that are not orthogonal give way to ones that are. */
+function nestedBands({ values, vectors, scales }: GraphSpectrum, count: number): Spectrum {
+  if (!scales) return { values, vectors };
+  const basis: Rows = [];
+  for (const vector of vectors.slice(0, count)) {
+    const field = vector.map((value, node) => value / scales[node]);
+    for (const known of [...basis, ...basis]) addTo(field, known, -dot(known, field));
+    basis.push(...scaled([field], 1 / norm(field)));
+  }
+  return { values, vectors: basis };
 }
 
 /** Ascending. A band never ends inside a repeated eigenvalue, where it would depend on the choice of eigenvectors. */
@@ -121,7 +141,7 @@ export const method: StreamMethod<Options> = {
     const graph = snapshotGraph(context, MAX_NODES);
     const { ids } = graph;
     const { count, candidates } = choiceOf(given, graph);
-    const spectrum = symmetricEigen(denseLaplacian(graph));
+    const spectrum = nestedBands(spectrumOf(denseLaplacian(graph), context.laplacian), count);
     const snapshots = snapshotsOf(context);
     const statistics = snapshots && fieldStatistics(snapshots, spectrum.vectors.slice(0, count));
     const fits = bandwidthsFor(spectrum, count, given.bandwidth, snapshots !== undefined).flatMap((bandwidth) => {

@@ -10,7 +10,7 @@ import { adaptivePackets } from './adaptive-packets.ts';
 import { transformOf } from './linear.ts';
 import { jointEntropy, separableEntropy, sparsity } from './packet-costs.ts';
 import { gainsOf, growPackets, isLowest, MAX_ZEROS, packetFilter, type Training } from './packet-tree.ts';
-import { nodesNamed, requireSnapshots, snapshotGraph, snapshotsOf } from './snapshot.ts';
+import { nodesNamed, requireSnapshots, snapshotGraph, snapshotsOf, warnOfLaplacian } from './snapshot.ts';
 import { sparsified, sparsifyKeys } from './sparsify.ts';
 import { spanningForest } from './trees.ts';
 
@@ -66,6 +66,7 @@ export const method: StreamMethod<Options> = {
   options,
   design(given, context: CodingContext) {
     const graph = snapshotGraph(context, MAX_NODES);
+    warnOfLaplacian(context, 'graph-packets', "its trees' random-walk Laplacian", 'random-walk');
     const { ids } = graph;
     const [root] = given.root === undefined ? [0] : nodesNamed('root', [given.root], graph);
     const training = trainingFor(given, context);

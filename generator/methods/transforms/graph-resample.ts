@@ -94,7 +94,8 @@ export const method: StreamMethod<Options> = {
     if (to) {
       const other = await under(['to'], () => context.readGraph(to));
       requireAtMost('to', other.ids.length, MAX_NODES);
-      return resampleDesign(layerOf(denseLaplacian(graph)), layerOf(denseLaplacian(other)), other.ids, rule, context);
+      const target = layerOf(denseLaplacian(other), to.laplacian ?? context.laplacian);
+      return resampleDesign(layerOf(denseLaplacian(graph), context.laplacian), target, other.ids, rule, context);
     }
     if ((given.nodes ?? 1) >= size) {
       throw new OptionError(
@@ -102,7 +103,7 @@ export const method: StreamMethod<Options> = {
         `must keep fewer than the ${size} nodes; to upsample, give to`,
       );
     }
-    const first = layerOf(denseLaplacian(graph));
+    const first = layerOf(denseLaplacian(graph), context.laplacian);
     if (given.pyramid) return pyramidDesign(graph, first, rule, given);
     const small = reduceLayer(first, given.nodes ?? sizeAfter(size, given.ratio));
     const labels = small.nodes.map((node) => graph.ids[node]);

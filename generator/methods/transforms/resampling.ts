@@ -2,8 +2,10 @@
 import type { Program } from '../../kernels/lifting/design.ts';
 import type { LiftingStep } from '../../kernels/lifting/model.ts';
 import { addTo, product, type Rows, scaled, transpose, zeros } from '../../math/dense.ts';
-import { repeatedRuns, type Spectrum, symmetricEigen } from '../../math/eigen.ts';
+import { repeatedRuns } from '../../math/eigen.ts';
+import type { LaplacianKind } from '../../math/graph.ts';
 import { times } from '../../math/numbers.ts';
+import { type GraphSpectrum, spectrumOf } from './snapshot.ts';
 
 export interface Rule {
   /** Whether coefficients move by their index or by their eigenvalue. */
@@ -87,12 +89,17 @@ export function coefficientMaps(
  * The operators on readings, scaled so that the level of a field is kept; the paper's are sqrt(ratio) times larger
  * going down and as much smaller going up. `response` is a further filter on the large graph, applied in both.
  */
-export function resamplers(large: Spectrum, small: Spectrum, rule: Rule, response = (_: number) => 1) {
+export function resamplers(large: GraphSpectrum, small: GraphSpectrum, rule: Rule, response = (_: number) => 1) {
   const { down, up } = coefficientMaps(large.values, small.values, rule);
   const filtered = large.vectors.map((vector, i) => vector.map((value) => value * response(large.values[i])));
   const gain = Math.sqrt(large.values.length / small.values.length);
   const between = (map: Rows): Rows => product(transpose(small.vectors), product(map, filtered));
-  return { down: scaled(between(down), 1 / gain), up: scaled(transpose(between(transpose(up))), gain) };
+  const rescaled = (rows: Rows, from: GraphSpectrum, to: GraphSpectrum, factor: number): Rows =>
+    rows.map((row, i) => row.map((value, j) => (value * factor * (from.scales?.[j] ?? 1)) / (to.scales?.[i] ?? 1)));
+  return {
+    down: rescaled(between(down), large, small, 1 / gain),
+    up: rescaled(transpose(between(transpose(up))), small, large, gain),
+  };
 }
 
 /** The Laplacian on `kept` with the same effective resistances, by eliminating the other nodes one at a time. */
@@ -112,16 +119,18 @@ export function kronReduce(laplacian: Rows, kept: readonly number[]): Rows {
 export interface Layer {
   /** The nodes of the first layer that this one keeps. */
   nodes: number[];
+  /** The combinatorial one, which Kron reduction needs. `spectrum` is that of `kind`. */
   laplacian: Rows;
-  spectrum: Spectrum;
+  kind?: LaplacianKind;
+  spectrum: GraphSpectrum;
 }
 
-export function layerOf(laplacian: Rows, nodes = [...laplacian.keys()]): Layer {
-  return { nodes, laplacian, spectrum: symmetricEigen(laplacian) };
+export function layerOf(laplacian: Rows, kind?: LaplacianKind, nodes = [...laplacian.keys()]): Layer {
+  return { nodes, laplacian, kind, spectrum: spectrumOf(laplacian, kind) };
 }
 
 /** Keeps the `size` nodes where the eigenvector of the highest frequency is largest. */
-export function reduceLayer({ nodes, laplacian, spectrum }: Layer, size: number): Layer {
+export function reduceLayer({ nodes, laplacian, kind, spectrum }: Layer, size: number): Layer {
   const last = spectrum.vectors[nodes.length - 1].map((value) => Math.round(value * 1e9));
   const kept = [...last.keys()]
     .sort((a, b) => last[b] - last[a])
@@ -129,6 +138,7 @@ export function reduceLayer({ nodes, laplacian, spectrum }: Layer, size: number)
     .sort((a, b) => a - b);
   return layerOf(
     kronReduce(laplacian, kept),
+    kind,
     kept.map((node) => nodes[node]),
   );
 }

@@ -2,8 +2,8 @@
 import { identity, product, type Rows, scaled, transpose } from '../../math/dense.ts';
 import { symmetricEigen } from '../../math/eigen.ts';
 import { dot, maxOf, sum, times } from '../../math/numbers.ts';
-import { ComplexMatrix, conjugate, multiplyPairs, type Pair } from './complex-matrix.ts';
 import { canonicalEigenvectors, canonicalSchur } from './canonical-schur.ts';
+import { ComplexMatrix, conjugate, multiplyPairs, type Pair } from './complex-matrix.ts';
 
 /** Eigenvectors of unit length as columns, by descending eigenvalue, and the inverse of that matrix. */
 export interface Basis {

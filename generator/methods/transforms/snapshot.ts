@@ -1,8 +1,10 @@
 /** What the stages that work on a gathered snapshot share: their graph, their training data and their spectrum. */
 import * as z from 'zod';
 import { OptionError } from '../../errors.ts';
-import { type Rows, rowsOf } from '../../math/dense.ts';
-import { type Graph, laplacian } from '../../math/graph.ts';
+import { norm, type Rows, rowsOf } from '../../math/dense.ts';
+import { type Spectrum, symmetricEigen } from '../../math/eigen.ts';
+import { type Graph, type LaplacianKind, laplacian } from '../../math/graph.ts';
+import { sum } from '../../math/numbers.ts';
 import { toDense } from '../../math/sparse.ts';
 import type { DesignContext } from '../method.ts';
 
@@ -53,7 +55,29 @@ export function nodesNamed(key: string, names: readonly string[], { ids }: Graph
   });
 }
 
-/** Degrees less weights, whatever `network.laplacian` says: its eigenvectors are orthogonal and start with a constant. */
+/** Degrees less weights. */
 export function denseLaplacian(graph: Graph): Rows {
   return toDense(laplacian(graph, 'combinatorial'));
+}
+
+/** The eigenvectors of a Laplacian are `vectors`, which are orthonormal, each divided entry by entry by any `scales`. */
+export interface GraphSpectrum extends Spectrum {
+  /** Their mean square is 1. */
+  scales?: number[];
+}
+
+/** The spectrum of any kind of Laplacian, from the combinatorial one. A node without links has a row of zeros in all. */
+export function spectrumOf(combinatorial: Rows, kind: LaplacianKind = 'combinatorial'): GraphSpectrum {
+  if (kind === 'combinatorial') return symmetricEigen(combinatorial);
+  const usual = sum(combinatorial.map((row, i) => row[i])) / combinatorial.length || 1;
+  const roots = combinatorial.map((row, i) => Math.sqrt(row[i] || usual));
+  const spectrum = symmetricEigen(combinatorial.map((row, i) => row.map((value, j) => value / (roots[i] * roots[j]))));
+  const rms = norm(roots) / Math.sqrt(roots.length);
+  return kind === 'normalized' ? spectrum : { ...spectrum, scales: roots.map((root) => root / rms) };
+}
+
+/** For a stage that is defined for one kind of Laplacian only, or for none. */
+export function warnOfLaplacian(context: DesignContext, stage: string, basis: string, own?: LaplacianKind): void {
+  if (context.laplacian === undefined || context.laplacian === own) return;
+  context.warn(`network.laplacian: ${context.laplacian} has no effect on ${stage}, which works with ${basis}`);
 }

@@ -11,7 +11,7 @@ import { path, wholeNumber } from '../../spec/fields.ts';
 import type { DesignContext, StreamMethod } from '../method.ts';
 import type { Pair } from './complex-matrix.ts';
 import { adjacencyBasis, type Basis, centred, errorRms, filterOf, momentsOf, wienerGains } from './shift-filter.ts';
-import { requireSnapshots, resultOption, snapshotGraph } from './snapshot.ts';
+import { requireSnapshots, resultOption, snapshotGraph, warnOfLaplacian } from './snapshot.ts';
 
 const MAX_NODES = 256;
 /** Beyond this condition number of the eigenvectors, the fit is mostly round-off. */
@@ -79,6 +79,7 @@ export const method: StreamMethod<Options> = {
   options,
   design(given, context) {
     const graph = snapshotGraph(context, MAX_NODES, { arcs: true });
+    warnOfLaplacian(context, 'trained-denoiser', 'the adjacency matrix');
     const size = graph.ids.length;
     const { taps = size, floor, 'keep-mean': keepMean } = given;
     if (taps > size) throw new OptionError('taps', `the shift repeats after ${size} powers, one per node`);
