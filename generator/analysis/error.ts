@@ -14,7 +14,7 @@ export interface FlowOutputs {
 export interface ErrorProblem {
   actual: FlowOutputs;
   ideal: FlowOutputs;
-  /** The error of turning the physical input into counts, if the ideal starts from the physical input. */
+  /** How the counts differ from the input that the ideal starts from, if they do. */
   inputRounding?: Disturbance;
 }
 
@@ -96,6 +96,8 @@ function* breakdowns(
   const [actualWalker, idealWalker] = [new Walker(actual.flow, false), new Walker(ideal.flow, false)];
   const { nodes, inputs, ticksPerInput } = actual.flow;
   const signal = nodes[inputs[0]].disturbance as Disturbance;
+  // The ideal's input can lie beyond the counts by their error. Half a step at most doubles its values.
+  const idealGrowth = 1 + Math.max(1, inputRounding ? peakOf(inputRounding) / peakOf(signal) : 0);
 
   for (const [word, node] of actual.outputs.entries()) {
     const idealNode = ideal.flow.nodes[ideal.outputs[word]];
@@ -128,8 +130,7 @@ function* breakdowns(
         if (inputRounding) add(0, now / ideal.flow.ticksPerInput, weight, inputRounding);
       });
       for (const weight of difference.weights) shares[1].add(weight, signal);
-      // The ideal's physical input can lie half a step beyond the counts, which at most doubles its values.
-      const slack = actualResidual * actualPeak + 2 * idealResidual * idealPeak;
+      const slack = actualResidual * actualPeak + idealGrowth * idealResidual * idealPeak;
       shares[1].min -= slack;
       shares[1].max += slack;
       yield { node, tick, ideal: idealWeights, difference, memory: memoryOf(sizeByAge), shares, opaque };

@@ -1,6 +1,7 @@
 /** The `audit` command as a function: can it overflow, how wrong can it be, does it meet the spec, what does it cost? */
 import { CheckError, type Reporter, silent } from '../errors.ts';
 import { countsOf } from '../kernels/model.ts';
+import { librariesOf } from '../plan/later.ts';
 import type { Plan } from '../plan/plan.ts';
 import { type Project, samplesOf } from '../plan/project.ts';
 import { findTarget, PORTABLE, type Target, targetNames } from '../spec/targets.ts';
@@ -67,8 +68,11 @@ export async function audit(project: Project, options: AuditOptions = {}): Promi
   const network =
     plan.kind === 'network' ? await networkAudit(project, input, reporter, out !== undefined, samples) : undefined;
   const coded = await codingAudit(plan, input, samples !== undefined);
-  const whole = { stage: plan.stages.length - 1, ...(network ?? coded)?.findings };
-  const findings = [...(plan.kind === 'stream' ? kernelFindings(plan) : []), whole];
+  const findings = [
+    { stage: 0, ...network?.findings },
+    ...(plan.kind === 'stream' ? [plan] : librariesOf(plan)).flatMap(kernelFindings),
+    { stage: plan.stages.length - 1, ...coded?.findings },
+  ];
   const { stages, checks } = stagesOf(plan, findings);
   const verdicts = await verdictsFor({ project, target, evidence, footprint: targets[0], checks, reporter });
   const result: Audit = {

@@ -4,8 +4,9 @@ import { clamp, countsOf } from '../kernels/model.ts';
 import { splitPackets } from '../kernels/packet/frame-model.ts';
 import type { PacketDesign } from '../kernels/packet/schema.ts';
 import { brief, type Interval, maxAbs, maxOf, sum } from '../math/numbers.ts';
-import { packetFormatOf } from '../plan/packets.ts';
-import type { Plan, StreamPlan } from '../plan/plan.ts';
+import { resultsByNode } from '../plan/later.ts';
+import { codersOf } from '../plan/packets.ts';
+import type { Plan } from '../plan/plan.ts';
 import { loadModel, processAll } from '../verify/model.ts';
 import { observe } from './observe.ts';
 
@@ -45,10 +46,20 @@ function uniformScore(ideal: readonly number[], { min, max }: Interval, bits: nu
   return { levels, rmsError: rmsOf(errors), maxError: maxAbs(errors) };
 }
 
-async function scoreOf(plan: StreamPlan, input: readonly number[]): Promise<CodingScore> {
+/** The sizes of the packets of all senders. */
+async function packetSizes(plan: Plan, input: readonly number[]): Promise<number[]> {
   const counts = input.map((value) => countsOf(value, plan.input.signal));
-  const bytes = processAll((await loadModel(plan)).createModel(), counts);
-  const sizes = splitPackets(bytes).map((packet) => packet.length);
+  const streams = plan.kind === 'stream' ? [counts] : resultsByNode(plan, (await loadModel(plan)).runNetwork(counts));
+  const packets: number[][][] = [];
+  for (const coder of codersOf(plan)) {
+    const model = await loadModel(coder.plan);
+    for (const sender of coder.senders) packets.push(splitPackets(processAll(model.createModel(), streams[sender])));
+  }
+  return packets.flat().map((packet) => packet.length);
+}
+
+async function scoreOf(plan: Plan, input: readonly number[]): Promise<CodingScore> {
+  const sizes = await packetSizes(plan, input);
   const { ideal, rms, max } = await observe(plan, input);
   // The input's range, unless the result leaves it, as it can behind a gain or a high-pass filter.
   const [low, high] = plan.input.range;
@@ -57,10 +68,10 @@ async function scoreOf(plan: StreamPlan, input: readonly number[]): Promise<Codi
     values: input.length,
     packets: sizes.length,
     largestPacket: Math.max(0, maxOf(sizes)),
-    bitsPerSample: (8 * bytes.length) / Math.max(1, input.length),
+    bitsPerSample: (8 * sum(sizes)) / Math.max(1, input.length),
     rmsError: rms,
     maxError: max,
-    uniform: uniformScore(ideal, range, (8 * bytes.length) / Math.max(1, ideal.length)),
+    uniform: uniformScore(ideal, range, (8 * sum(sizes)) / Math.max(1, ideal.length)),
   };
 }
 
@@ -100,13 +111,17 @@ export async function codingAudit(
   input: readonly number[],
   onSamples: boolean,
 ): Promise<{ coding: Coding; findings: Findings } | undefined> {
-  const format = packetFormatOf(plan);
-  if (!format || plan.kind !== 'stream') return undefined;
-  const { holdout } = plan.steps[plan.steps.length - 1].design as PacketDesign;
+  const coders = codersOf(plan);
+  if (coders.length === 0) return undefined;
+  const { steps } = coders[0].plan;
+  const { holdout } = steps[steps.length - 1].design as PacketDesign;
   const { width } = plan.input.signal;
   const cut = onSamples && holdout ? Math.ceil((input.length / width) * (1 - holdout)) * width : input.length;
   const held = cut < input.length ? await scoreOf(plan, input.slice(cut)) : undefined;
-  const limits = { samplesPerPacket: format.samples, maxPacketBytes: format.bytes };
+  const limits = {
+    samplesPerPacket: maxOf(coders.map(({ format }) => format.samples)),
+    maxPacketBytes: maxOf(coders.map(({ format }) => format.bytes)),
+  };
   const coding: Coding = held?.packets
     ? { scoredOn: 'held-out', ...held, ...limits, training: await scoreOf(plan, input.slice(0, cut)) }
     : { scoredOn: onSamples ? 'samples' : 'noise', ...(await scoreOf(plan, input)), ...limits };

@@ -5,6 +5,7 @@ import type { Chart } from '../kernels/findings.ts';
 import { countsOf } from '../kernels/model.ts';
 import { dot, maxAbs, maxOf, peakOf, times } from '../math/numbers.ts';
 import { analyse, witnessesOf } from '../plan/analyse.ts';
+import { distributedPart } from '../plan/network-plan.ts';
 import { inputsPerPacket } from '../plan/packets.ts';
 import { type Plan, resultSignal } from '../plan/plan.ts';
 import { type Reach, streamReach } from '../plan/stream-witnesses.ts';
@@ -59,11 +60,11 @@ function auditedRange(range: SignalRange, reach: readonly Reach[]): AuditedRange
   return { ...range, headroomBits, reached: range.stage < 0 ? 1 : (found?.share ?? null) };
 }
 
-/** Of a network's words only the output can be watched from outside. */
+/** Of a network's words only the distributed stage's output can be watched from outside. */
 function outputReach(ranges: readonly SignalRange[], observations: readonly Observation[]): Reach[] {
   const peak = maxOf(observations.map(({ ideal, errors }) => maxAbs(ideal.map((value, at) => value + errors[at]))));
   return ranges
-    .filter(({ label, saturates }) => label === 'output' && !saturates)
+    .filter(({ stage, label, saturates }) => stage === 0 && label === 'output' && !saturates)
     .map((range) => ({
       stage: range.stage,
       label: range.label,
@@ -94,10 +95,14 @@ export async function gatherEvidence(
   const observed = samples ? await observe(plan, samples) : onNoise;
   const all = [...onWitnesses, onNoise, observed];
   const noiseCounts = noise.slice(0, 256 * plan.input.signal.width).map((value) => countsOf(value, plan.input.signal));
+  const tried = [...witnesses.map((witness) => physicalInput(plan, witness)), noise];
   const reach =
     plan.kind === 'stream'
       ? streamReach(plan, [...witnesses.map(({ input }) => input), noiseCounts])
-      : outputReach(ranges, all);
+      : outputReach(
+          ranges,
+          plan.later ? await Promise.all(tried.map((input) => observe(distributedPart(plan), input))) : all,
+        );
   return {
     error: {
       basis: error.bound === null ? 'observed' : 'proven',

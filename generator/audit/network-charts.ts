@@ -7,6 +7,7 @@ import { channelCount, type LinearNetwork, lagCount, simulator, spectralNetwork 
 import type { RadioCost } from '../kernels/rounds/radio.ts';
 import { binFrequencies, compileJoint } from '../math/joint-response.ts';
 import { brief, dot, times } from '../math/numbers.ts';
+import { distributedPart } from '../plan/network-plan.ts';
 import type { NetworkPlan } from '../plan/plan.ts';
 import type { Project } from '../plan/project.ts';
 import type { RadioSimulation } from './network-radio.ts';
@@ -104,7 +105,7 @@ export async function budgetChart(
   input: readonly number[],
   reporter: Reporter,
 ): Promise<Chart> {
-  const { design, stages } = project.plan as NetworkPlan;
+  const { design, stages, later } = project.plan as NetworkPlan;
   const paper = {
     schedule: 'paper',
     allocation: 'optimal',
@@ -125,11 +126,12 @@ export async function budgetChart(
       const edit: Parameters<typeof variantOf>[1] = (spec) => {
         Object.assign(spec.stages[0], options, { budget: { ...design.budget, bits } });
         setMaxError(spec, undefined);
+        if (later) Object.assign(spec, { stages: spec.stages.slice(0, 1), output: {} });
       };
       const plan = await variantOf(project, edit, true);
       if (!plan) continue;
       line.x.push(bits);
-      line.y.push(decibels((await observe(plan, input)).rms));
+      line.y.push(decibels((await observe(distributedPart(plan as NetworkPlan), input)).rms));
     }
     series.push(line);
   }

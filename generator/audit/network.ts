@@ -4,6 +4,7 @@ import type { Chart, Check, Figure, Findings } from '../kernels/findings.ts';
 import { type RadioCost, radioCost } from '../kernels/rounds/radio.ts';
 import { type RoutingCost, routingCost } from '../kernels/rounds/routing.ts';
 import { brief, maxOf, sum } from '../math/numbers.ts';
+import { distributedPart } from '../plan/network-plan.ts';
 import type { NetworkPlan } from '../plan/plan.ts';
 import type { Project } from '../plan/project.ts';
 import type { Samples } from '../spec/samples.ts';
@@ -96,7 +97,7 @@ export async function networkAudit(
   withCharts = false,
   samples?: Pick<Samples, 'gaps'>,
 ): Promise<{ radio: RadioAudit; findings: Findings }> {
-  const plan = project.plan as NetworkPlan;
+  const plan = distributedPart(project.plan as NetworkPlan);
   const { block, loss } = plan;
   const radio = costsOf(plan);
   const simulates = withCharts || block.escape > 0 || loss !== undefined;

@@ -29,7 +29,7 @@ function budgetAttempt(original: Plan): Attempt[] {
   if (original.kind !== 'network') return [];
   const cost = original.design.budget?.cost ?? 'broadcast';
   const edit: Edit = (spec) => {
-    for (const stage of spec.stages) stage.budget = undefined;
+    spec.stages[0].budget = undefined;
   };
   const bitsOf = (plan: Plan): number => (plan.kind === 'network' ? radioCost(plan.block, cost).payloadBits : 0);
   return [{ edit, describe: (plan) => `drop the budget, which then comes to ${brief(bitsOf(plan))} bits` }];
@@ -57,7 +57,7 @@ function moreBits(extra: number): Attempt {
 function attemptsFor(requirement: Requirement, plan: Plan): Attempt[][] {
   if (requirement === 'max-error') {
     const single = [...budgetAttempt(plan), freeOutput, ...(plan.input.exact ? [] : [finerInput])];
-    return [[...single, ...(plan.kind === 'stream' ? [1, 2, 4, 8].map(moreBits) : []), together(single)]];
+    return [[...single, ...(plan.kind === 'stream' || plan.later ? [1, 2, 4, 8].map(moreBits) : []), together(single)]];
   }
   const optimize = requirement === 'instructions' ? 'speed' : 'size';
   const looser = [4, 64, 4096].map(

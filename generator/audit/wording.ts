@@ -47,23 +47,18 @@ export function errorRows({ error, unit }: Audit): string[][] {
 }
 
 export function radioRows({ radio, coding }: Audit): string[][] {
+  const rows: string[][] = [];
+  if (radio) {
+    const { payloadBits, totalBits, cost, rounds, frameBytes } = radio;
+    const payload = `${shown(payloadBits)} payload bits per node and snapshot (${cost}), ${shown(totalBits)} with headers`;
+    rows.push(['Radio', `${payload}; ${rounds} rounds, frames of up to ${frameBytes} bytes`]);
+  }
   if (coding) {
     const { bitsPerSample, scoredOn, maxPacketBytes } = coding;
-    return [
-      [
-        'Radio',
-        `${shown(bitsPerSample)} bits per sample with headers (${scoredOn}); packets of at most ${maxPacketBytes} bytes`,
-      ],
-    ];
+    const rate = `${shown(bitsPerSample)} bits per sample with headers (${scoredOn})`;
+    rows.push([radio ? 'Packets' : 'Radio', `${rate}; packets of at most ${maxPacketBytes} bytes`]);
   }
-  if (!radio) return [];
-  const { payloadBits, totalBits, cost, rounds, frameBytes } = radio;
-  return [
-    [
-      'Radio',
-      `${shown(payloadBits)} payload bits per node and snapshot (${cost}), ${shown(totalBits)} with headers; ${rounds} rounds, frames of up to ${frameBytes} bytes`,
-    ],
-  ];
+  return rows;
 }
 
 const COST_HEADER = ['Flash (bytes)', 'RAM (bytes)', 'Stack (bytes)', 'Instructions'];

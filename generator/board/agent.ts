@@ -7,14 +7,27 @@ import { tableNames, tablePath } from '../emit/network.ts';
 import { render } from '../emit/render.ts';
 import { libraryName } from '../emit/stream.ts';
 import { commentText, tableRows } from '../kernels/c-text.ts';
+import { librariesOf } from '../plan/later.ts';
 import { packetFormatOf } from '../plan/packets.ts';
 import { hashOf, type Plan, planHash, sidesOf } from '../plan/plan.ts';
 import { findTarget, PORTABLE, type Target } from '../spec/targets.ts';
+import { laterRigs } from '../verify/later-rig.ts';
 import { networkScript, networkTest } from '../verify/network-rig.ts';
 import { type Rig, type RigRequest, rigProgram } from '../verify/rig.ts';
 import { streamRigs } from '../verify/stream-rig.ts';
 import { DEFAULT_SEED } from '../verify/vectors.ts';
-import { ALL_NODES, ANSWER, type Identity, identityBytes, KINDS, LINE_BYTES, LOST, OUTPUT_BYTES } from './protocol.ts';
+import {
+  ALL_NODES,
+  ANSWER,
+  FIRST_LATER_ROLE,
+  type Identity,
+  identityBytes,
+  isLaterRole,
+  KINDS,
+  LINE_BYTES,
+  LOST,
+  OUTPUT_BYTES,
+} from './protocol.ts';
 
 /** The agent shares a board with the user's code, so its buffers are sized as for a small machine. */
 const RAM = { unknown: 2048, most: 8192 };
@@ -31,6 +44,7 @@ export async function agentRig(
   const portable = findTarget(PORTABLE);
   const target = { ...portable, ram, toolchain: { ...portable.toolchain, checkFlags: [] } };
   if (plan.kind === 'stream') return (await streamRigs(plan, { ...request, target }))[role];
+  if (isLaterRole(role)) return (await laterRigs(plan, { ...request, target }))[role - FIRST_LATER_ROLE];
 
   const held = tableNames(plan).filter((_, index) => role === ALL_NODES || index === role);
   const tables = held.map((name) => ({ name, path: tablePath(name) }));
@@ -73,12 +87,20 @@ function embedded(main: string): string {
 /** The agent of each library. With `node`, a network's agent holds that node alone. */
 export async function agentFiles(plan: Plan, target: Target, node?: number): Promise<Files> {
   const ram = Math.floor(Math.min(target.ram ?? RAM.unknown, RAM.most));
-  const roles =
-    plan.kind === 'network'
-      ? [{ name: plan.name, role: node ?? ALL_NODES }]
-      : sidesOf(plan).map((side, role) => ({ name: libraryName(plan, side), role }));
+  const libraries = (plan.kind === 'stream' ? [plan] : librariesOf(plan)).flatMap((library) =>
+    sidesOf(library).map((side) => ({
+      name: libraryName(library, side),
+      decoder: side === 'decoder',
+      flushes: side === 'node' && packetFormatOf(library) !== undefined,
+    })),
+  );
+  const roles = [
+    ...(plan.kind === 'network' ? [{ name: plan.name, decoder: false, flushes: false, role: node ?? ALL_NODES }] : []),
+    ...libraries.map((library, k) => ({ ...library, role: plan.kind === 'network' ? FIRST_LATER_ROLE + k : k })),
+  ];
   const files: Files = new Map();
-  for (const { name, role } of roles) {
+  for (const { name, role, decoder, flushes } of roles) {
+    const network = plan.kind === 'network' && !isLaterRole(role);
     const rig = await agentRig(plan, { role, ram }, { vectors: [], hostile: false, seed: DEFAULT_SEED });
     const identity = identityBytes({ planHash: planHash(plan), rigHash: rigHash(rig), role, ram });
     const hex = (byte: number): string => `0x${byte.toString(16).padStart(2, '0')}`;
@@ -86,14 +108,14 @@ export async function agentFiles(plan: Plan, target: Target, node?: number): Pro
       name,
       macro: name.toUpperCase(),
       banner: banner(plan, target),
-      network: plan.kind === 'network',
-      node: plan.kind === 'network' && node !== undefined && `"${commentText(plan.graph.ids[node])}"`,
+      network,
+      node: network && node !== undefined && `"${commentText(plan.graph.ids[node])}"`,
       kinds: { ...KINDS, answer: hex(ANSWER), lost: hex(LOST) },
       requestBytes: LINE_BYTES - 2,
       outputBytes: OUTPUT_BYTES,
       identity: tableRows([...identity].map(hex)),
-      decoder: name !== plan.name,
-      flushes: name === plan.name && packetFormatOf(plan) !== undefined,
+      decoder,
+      flushes,
       rig: embedded(rig.main),
     };
     files.set(`agent/${name}_agent.h`, render('agent/agent.h', data));

@@ -88,13 +88,17 @@ export interface Identity {
   planHash: string;
   /** Identifies the rig's commands and buffers. */
   rigHash: string;
-  /** For a stream, the side; for a network, the index of the node, or ALL_NODES. */
+  /** For a stream, the side; for a network, the index of the node, ALL_NODES or a later library's role. */
   role: number;
   /** The bytes of RAM that the rig's buffers were sized for. */
   ram: number;
 }
 
 export const ALL_NODES = 0xffffffff;
+/** The sides of the libraries behind a distributed stage are numbered from here. */
+export const FIRST_LATER_ROLE = 0x80000000;
+
+export const isLaterRole = (role: number): boolean => role >= FIRST_LATER_ROLE && role !== ALL_NODES;
 
 export function identityBytes({ planHash, rigHash, role, ram }: Identity): Buffer {
   const numbers = Buffer.alloc(8);

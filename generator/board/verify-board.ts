@@ -5,7 +5,7 @@ import { InputError, silent } from '../errors.ts';
 import { brief, times } from '../math/numbers.ts';
 import { seededRandom } from '../math/random.ts';
 import { inputsPerPacket } from '../plan/packets.ts';
-import { type Plan, planHash, sidesOf } from '../plan/plan.ts';
+import { type Plan, planHash } from '../plan/plan.ts';
 import { DEFAULT_TIMEOUT_SECONDS } from '../verify/machine.ts';
 import type { Rig } from '../verify/rig.ts';
 import { compose, judge, placeOf, type Script } from '../verify/script.ts';
@@ -13,7 +13,7 @@ import { DEFAULT_SEED, type Vector } from '../verify/vectors.ts';
 import type { Outcome, VerifyOptions } from '../verify/verify.ts';
 import { type AgentRequest, agentRig, rigHash } from './agent.ts';
 import { DEFAULT_BAUD, type Line, withPort } from './line.ts';
-import { ALL_NODES, type Identity, KINDS, parseIdentity } from './protocol.ts';
+import { ALL_NODES, type Identity, isLaterRole, KINDS, parseIdentity } from './protocol.ts';
 import { LinkError, Session } from './session.ts';
 
 /** Ends a run on a board with a status other than a pass. */
@@ -67,9 +67,8 @@ class BoardRun {
       const quiet = { ...request, vectors: [timingVector(plan, rig, request.seed)], hostile: false };
       const cyclesPerSample = await this.time(async () => (await agentRig(plan, identity, quiet, node)).script);
 
-      const side = plan.kind === 'stream' && sidesOf(plan)[identity.role] === 'decoder' ? ' in the decoder' : '';
       const notes = [
-        `${values} values${plan.kind === 'network' ? ` of node ${JSON.stringify(plan.graph.ids[node])}` : side} equal the model's`,
+        `${values} values${this.subjectOf(identity, rig, node)} equal the model's`,
         cyclesPerSample !== undefined &&
           `${brief(cyclesPerSample)} cycles per ${plan.kind === 'network' ? 'snapshot' : 'sample'} by the board's timer`,
         session.retries > 0 && `${session.retries} requests were sent again`,
@@ -82,6 +81,12 @@ class BoardRun {
     } finally {
       session.close();
     }
+  }
+
+  private subjectOf({ role }: Identity, { library, offNode }: Rig, node: number): string {
+    const { plan } = this;
+    if (plan.kind === 'stream') return offNode ? ' in the decoder' : '';
+    return isLaterRole(role) ? ` in ${library}` : ` of node ${JSON.stringify(plan.graph.ids[node])}`;
   }
 
   private async handshake(): Promise<Identity> {
@@ -102,7 +107,7 @@ class BoardRun {
 
   private nodeToPlay({ role }: Identity, wanted?: number): number {
     const { plan } = this;
-    if (plan.kind !== 'network') return 0;
+    if (plan.kind !== 'network' || isLaterRole(role)) return 0;
     if (role === ALL_NODES) {
       if (wanted === undefined) throw new InputError('the firmware holds all nodes; name one to play with --node');
       return wanted;

@@ -20,9 +20,10 @@ export const decodeCommand: Command = (parser) =>
     (options) =>
       options.positional('spec', specArgument).options({
         input: { ...textOption('The packet file'), demandOption: true },
+        node: textOption('For a network: the id of the node that sent them'),
         strict: { type: 'boolean', describe: 'Exit with 1 if any packet is missing, damaged or out of order' },
       }),
-    async ({ spec, input, strict }) => {
+    async ({ spec, input, node, strict }) => {
       const [{ load }, { decodeFile }] = await Promise.all([
         import('../plan/project.ts'),
         import('../verify/packet-files.ts'),
@@ -32,6 +33,6 @@ export const decodeCommand: Command = (parser) =>
         if (strict && troubles.length > 0) throw new CheckError(troubles.join('\n'));
         for (const trouble of troubles) reporter.warn(trouble);
       };
-      await printAll(decodeFile(await load(spec, { reporter }), input, report));
+      await printAll(decodeFile(await load(spec, { reporter }), input, report, { node }));
     },
   );

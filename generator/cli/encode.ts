@@ -10,15 +10,16 @@ export const encodeCommand: Command = (parser) =>
       options.positional('spec', specArgument).options({
         input: { ...textOption('The recording: a table or a WAV file'), demandOption: true },
         out: textOption('The packet file; by default standard output'),
+        node: textOption('For a network: the id of the node whose packets are wanted'),
       }),
-    async ({ spec, input, out }) => {
+    async ({ spec, input, out, node }) => {
       if (out === undefined && process.stdout.isTTY) throw new InputError('packets are binary; give --out FILE');
       const [{ load }, { encodeFile }, { writeWhole }] = await Promise.all([
         import('../plan/project.ts'),
         import('../verify/packet-files.ts'),
         import('../output/write.ts'),
       ]);
-      const { bytes, values } = await encodeFile(await load(spec, { reporter }), input, reporter);
+      const { bytes, values } = await encodeFile(await load(spec, { reporter }), input, { node, reporter });
       if (bytes.length === 0) throw new InputError(`${input}: too few samples for the coder to send anything`);
       if (out === undefined) process.stdout.write(bytes);
       else writeWhole(out, bytes);

@@ -29,6 +29,10 @@ function blockExpression({ block }: Step): string {
   return perChannel && block.input.width > 1 ? `eachChannel(${block.input.width}, () => ${create})` : create;
 }
 
+export function modelPath(plan: Plan): string {
+  return `${plan.name}.model.ts`;
+}
+
 export function modelSource(plan: Plan): string {
   const common = {
     banner: banner(plan),

@@ -5,6 +5,7 @@ import { bankData, centredReading, placeOf, quantizerList, updateCode } from '..
 import { scalesOf } from '../kernels/rounds/integers.ts';
 import { longestFrame, radioCost } from '../kernels/rounds/radio.ts';
 import { brief, maxOf, sum } from '../math/numbers.ts';
+import { distributedPart } from '../plan/network-plan.ts';
 import type { NetworkPlan } from '../plan/plan.ts';
 import type { Target } from '../spec/targets.ts';
 import { banner, type Files, guarantee, portData, runtimeFiles } from './common.ts';
@@ -61,7 +62,7 @@ function libraryData(plan: NetworkPlan) {
   return {
     ...frameLayout(block),
     introduction: introduction(plan),
-    guarantee: guarantee(plan),
+    guarantee: guarantee(distributedPart(plan)),
     input: portData(block.input, unit),
     output: portData(block.output, unit),
     nodeCount: nodes.length,

@@ -17,6 +17,11 @@ export function libraryName(plan: StreamPlan, side: Side): string {
   return side === 'node' ? plan.name : `${plan.name}_decoder`;
 }
 
+/** The others usually run on a gateway, so they need not fit the target. */
+export function runsOnNode(plan: StreamPlan, side: Side): boolean {
+  return side === 'node' && !plan.partOf?.onSink;
+}
+
 function outputsAfter({ up, down, burst = 1 }: Rate, count: number): number {
   return Math.ceil((count * up) / down) * burst;
 }
@@ -108,7 +113,7 @@ function sideFiles(plan: StreamPlan, side: Side, target: Target): Files {
   });
 
   const tableBytes = sum(parts.map((part) => part.tableBytes ?? 0));
-  if (side === 'node' && target.flash && tableBytes > target.flash) {
+  if (runsOnNode(plan, side) && target.flash && tableBytes > target.flash) {
     throw new DoesNotFit(
       `${name}: its tables take ${tableBytes} bytes, and ${target.name} has ${target.flash} bytes of flash`,
     );
@@ -118,7 +123,8 @@ function sideFiles(plan: StreamPlan, side: Side, target: Target): Files {
     name,
     macro: name.toUpperCase(),
     banner: banner(plan, target),
-    guarantee: side === plan.result ? guarantee(plan) : '',
+    place: side === 'node' && plan.partOf ? commentText(plan.partOf.place) : '',
+    guarantee: side === plan.result && plan.partOf?.last !== false ? guarantee(plan) : '',
     input: portData(input, unit),
     output: portData(output, unit),
     maxOutputs: maxOutputsExpression(blocks),

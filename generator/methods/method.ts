@@ -16,8 +16,11 @@ export interface DesignContext extends Reporter {
   rate?: number;
   /** The ideal range of this stage's input, in physical units. */
   range(): Interval;
-  /** `input.samples` after the ideal form of the earlier stages, interleaved; undefined if the spec has none. */
-  samples(): number[] | undefined;
+  /**
+   * `input.samples` after the ideal form of the earlier stages, interleaved, or only their first `share`; undefined if
+   * the spec has none. Behind a distributed stage, one node's samples follow another's.
+   */
+  samples(share?: number): number[] | undefined;
   /** The spec's network, with symmetric links unless `arcs` is set and the network is directed. */
   graph(options?: { arcs?: boolean }): Graph;
   /** `network.laplacian`, if the spec states it. */

@@ -7,6 +7,7 @@ import { forNode, nodeIndex } from '../emit/node.ts';
 import { InputError, type Reporter, silent } from '../errors.ts';
 import { brief } from '../math/numbers.ts';
 import { analyse, assertSound } from '../plan/analyse.ts';
+import { distributedPart } from '../plan/network-plan.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Project } from '../plan/project.ts';
 import { findTarget, type Target } from '../spec/targets.ts';
@@ -46,17 +47,26 @@ function dependenciesOf({ dependencies, source }: Project, target: Target): stri
   return [...new Set([...dependencies, ...further.flatMap((file) => (file && existsSync(file) ? [file] : []))])];
 }
 
-/** The plan with a bound that holds, since the C states it. A saved plan's is proven again. */
+/** A bound that a saved plan states under `key`, if its tables still prove it. */
+function upheld(stated: number | null, proven: number | null, key: string, file: string): number | null {
+  if (stated === null || (proven !== null && proven <= stated * (1 + 1e-9))) return stated;
+  // A later release may prove a little less than the one that wrote the plan.
+  if (proven === null || proven <= 2 * stated) return proven;
+  throw new InputError(
+    `${file}: the plan is damaged\n  ${key}: is ${brief(stated)}, but its tables prove only ${brief(proven)}`,
+  );
+}
+
+/** The plan with bounds that hold, since the C states them. A saved plan's are proven again. */
 async function provenPlan({ plan, saved, dependencies: [file = plan.name] }: Project): Promise<Plan> {
   const analysis = saved ? await analyse(plan) : undefined;
   assertSound(plan, analysis);
-  const [stated, proven] = [plan.errorBound, analysis?.error.bound];
-  if (stated === null || proven === undefined || (proven !== null && proven <= stated * (1 + 1e-9))) return plan;
-  // A later release may prove a little less than the one that wrote the plan.
-  if (proven === null || proven <= 2 * stated) return { ...plan, errorBound: proven };
-  throw new InputError(
-    `${file}: the plan is damaged\n  errorBound: is ${brief(stated)}, but its tables prove only ${brief(proven)}`,
-  );
+  if (!analysis) return plan;
+  const errorBound = upheld(plan.errorBound, analysis.error.bound, 'errorBound', file);
+  if (plan.kind === 'stream' || !plan.later) return { ...plan, errorBound };
+  const { bound } = (await analyse(distributedPart(plan))).error;
+  const later = { ...plan.later, errorBound: upheld(plan.later.errorBound, bound, 'later.errorBound', file) };
+  return { ...plan, errorBound, later };
 }
 
 async function filesOf(plan: Plan, target: Target, options: GenerateOptions): Promise<Files> {

@@ -4,31 +4,36 @@ import { CheckError } from '../errors.ts';
 import type { Processor } from '../kernels/model.ts';
 import { brief, wordRange } from '../math/numbers.ts';
 import { idealProcessor } from './flows.ts';
+import { followedByLater } from './later.ts';
+import { analyseLater } from './later-analysis.ts';
 import { analyseNetwork, networkIdeal, networkWitnesses } from './network-analysis.ts';
-import { type Plan, resultSignal, stepsThrough } from './plan.ts';
+import { distributedPart } from './network-plan.ts';
+import { type Plan, resultSignal, type StreamPlan, stepsThrough } from './plan.ts';
 import { analyseStream } from './stream-analysis.ts';
 import { streamWitnesses } from './stream-witnesses.ts';
 
 /** The proven ranges and the error budget, worked out afresh from the plan's integers. */
 export async function analyse(plan: Plan): Promise<Analysis> {
   if (plan.kind === 'stream') return analyseStream(plan);
-  const { ranges, error, residue } = await analyseNetwork(plan);
-  return { ranges, error, residue };
+  const { ranges, error, residue } = await analyseNetwork(distributedPart(plan));
+  return analyseLater(plan, { ranges, error, residue });
 }
 
 export async function witnessesOf(plan: Plan): Promise<Witness[]> {
-  return plan.kind === 'stream' ? streamWitnesses(plan) : networkWitnesses(plan);
+  return plan.kind === 'stream' ? streamWitnesses(plan) : networkWitnesses(distributedPart(plan));
+}
+
+function streamIdeal(plan: StreamPlan, counts?: readonly number[]): Processor {
+  return idealProcessor(
+    plan.input.signal,
+    stepsThrough(plan, plan.result).map((step) => step.design),
+    counts && { width: resultSignal(plan).width, counts },
+  );
 }
 
 async function unclampedIdeal(plan: Plan, counts?: readonly number[]): Promise<Processor> {
-  const { signal } = plan.input;
-  if (plan.kind === 'stream')
-    return idealProcessor(
-      signal,
-      stepsThrough(plan, plan.result).map((step) => step.design),
-      counts && { width: resultSignal(plan).width, counts },
-    );
-  return networkIdeal(plan);
+  if (plan.kind === 'stream') return streamIdeal(plan, counts);
+  return followedByLater(plan, await networkIdeal(plan), async (library) => () => streamIdeal(library));
 }
 
 /**

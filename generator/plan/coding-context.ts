@@ -3,7 +3,7 @@ import { estimateRanges } from '../analysis/ranges.ts';
 import { Walker } from '../analysis/sensitivity.ts';
 import type { Design } from '../kernels/kernel.ts';
 import type { Signal } from '../kernels/signal.ts';
-import { dot, maxOf, sum, times } from '../math/numbers.ts';
+import { dot, maxOf, peakOf, sum, times } from '../math/numbers.ts';
 import type { CoderDesign, CodingContext, Flags, Synthesis } from '../methods/coders/context.ts';
 import { contextAfter, type DesignTask } from './context.ts';
 import { idealFlow } from './flows.ts';
@@ -38,6 +38,18 @@ function flaggedSynthesis({ count, gains, reach }: Flags, outer: Synthesis): Syn
   };
 }
 
+/** A design that misses `max-error` anyway is still made, with this share of it. */
+const LEAST_SHARE = 0.1;
+
+/** `kept` holds the stages that the receiving side does not undo, which pass an inherited error on with their gain. */
+function errorLeft({ input, require }: PlanHead, kept: readonly CoderDesign[]): number | undefined {
+  const limit = require['max-error'];
+  if (limit === undefined || !input.inherited) return limit;
+  const errors = new Array<number>(input.signal.width).fill(peakOf(input.inherited));
+  const forward = kept.flatMap((stage) => stage.forward);
+  return Math.max(LEAST_SHARE * limit, limit - synthesisOf(input.signal, forward).worst(errors));
+}
+
 /** `stages` holds the designs of the earlier stages. */
 export function codingContext(task: DesignTask, head: PlanHead, stages: readonly CoderDesign[]): CodingContext {
   const steps = stages.flatMap(({ forward }, stage) => forward.map((design) => ({ stage, design })));
@@ -53,14 +65,15 @@ export function codingContext(task: DesignTask, head: PlanHead, stages: readonly
   return {
     ...context,
     ranges: () => (steps.length > 0 ? estimateRanges(flow, outputs) : outputs.map(() => context.range())),
-    inputValues: (signal.width * flow.nodes[outputs[0]].period) / flow.ticksPerInput,
+    inputValues: ((task.behind ? 1 : signal.width) * flow.nodes[outputs[0]].period) / flow.ticksPerInput,
     inputStep: signal.step,
     synthesis: () =>
       flags
         ? flaggedSynthesis(flags, codingContext(task, head, stages.slice(0, -1)).synthesis())
         : synthesisOf({ ...signal, width: outputs.length }, inverse),
     flags,
-    maxError: head.require['max-error'],
+    maxError: errorLeft(head, stages.slice(0, stages.length - undone.length)),
+    peers: steps.length === 0 ? task.behind?.peers : undefined,
     after: (design) => codingContext(task, head, [...stages, design]),
   };
 }

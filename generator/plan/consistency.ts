@@ -7,7 +7,10 @@ import { wordRange } from '../math/numbers.ts';
 import { LIMITS } from '../spec/limits.ts';
 import type { Problem } from '../spec/problems.ts';
 import { blockBuilder, extend, idealBuilder, rateOf, startFlow } from './flows.ts';
-import type { NetworkPlan, Plan, Step, StreamPlan } from './plan.ts';
+import { nodesOf } from './later.ts';
+import { chainOfNode, nodeResults } from './network-plan.ts';
+import type { NetworkPlan, Plan } from './plan.ts';
+import { type Chain, chainResult, type Step } from './step.ts';
 
 /** The checks are lazy and stop at the first problem, so each may rely on those before it. */
 type Problems = Generator<Problem>;
@@ -51,15 +54,15 @@ function* stepProblems({ design, block }: Step, carried: number, path: KeyPath):
   }
 }
 
-function* streamProblems(plan: StreamPlan): Problems {
-  if (plan.result === 'decoder' && plan.decoder.length === 0)
-    yield { path: ['result'], message: 'there is no decoder' };
-  let signal = plan.input.signal;
+function* chainProblems(chain: Chain, input: Signal, stages: number, root: KeyPath = []): Problems {
+  if (chain.result === 'decoder' && chain.decoder.length === 0)
+    yield { path: [...root, 'result'], message: 'there is no decoder' };
+  let signal = input;
   let carried = signal.width;
   for (const side of ['steps', 'decoder'] as const) {
-    for (const [index, step] of plan[side].entries()) {
-      const path = [side, index];
-      if (step.stage >= plan.stages.length) yield { path: [...path, 'stage'], message: 'there is no such stage' };
+    for (const [index, step] of chain[side].entries()) {
+      const path = [...root, side, index];
+      if (step.stage >= stages) yield { path: [...path, 'stage'], message: 'there is no such stage' };
       yield* signalProblems(step.block.input, [...path, 'block', 'input']);
       yield* followsProblems(step.block.input, signal, [...path, 'block', 'input']);
       yield* signalProblems(step.block.output, [...path, 'block', 'output']);
@@ -96,13 +99,31 @@ function* networkProblems({ input, graph, block }: NetworkPlan): Problems {
   }
 }
 
+function* laterProblems(plan: NetworkPlan): Problems {
+  const { later, block, stages } = plan;
+  if (!later) return;
+  for (const [index, chain] of later.nodes.entries()) {
+    const path = ['later', 'nodes', index];
+    const [node] = nodesOf(plan, chain);
+    if (node === undefined) yield { path, message: 'no node runs it' };
+    yield* chainProblems(chain, { ...block.output, width: block.nodes[node].offsets.length }, stages.length, path);
+    if (chainResult(chain).step !== chainResult(later.nodes[0]).step)
+      yield { path, message: 'its result has another step than the first chain' };
+  }
+  const idle = block.nodes.find(({ offsets }, node) => offsets.length > 0 && !chainOfNode(plan, node));
+  if (idle && later.nodes.length > 0) yield { path: ['later', 'nodes'], message: `none is for node "${idle.id}"` };
+  if (later.sink) yield* chainProblems(later.sink, nodeResults(plan), stages.length, ['later', 'sink']);
+}
+
 function* planProblems(plan: Plan): Problems {
   const { signal, range, perNode } = plan.input;
   yield* signalProblems(signal, ['input', 'signal']);
   const off = [signal.min, signal.max].some((counts, end) => Math.abs(range[end] / signal.step - counts) > 1);
   if (off || range[0] >= range[1]) yield { path: ['input', 'range'], message: 'it is not the range of input.signal' };
   if (perNode && !signal.labels) yield { path: ['input', 'signal', 'labels'], message: 'the node ids are missing' };
-  yield* plan.kind === 'stream' ? streamProblems(plan) : networkProblems(plan);
+  if (plan.kind === 'stream') return yield* chainProblems(plan, signal, plan.stages.length);
+  yield* networkProblems(plan);
+  yield* laterProblems(plan);
 }
 
 /** The first way in which a well-shaped plan contradicts itself. */

@@ -1,7 +1,9 @@
 /** What a design starts from: the spec's input, and what each stage may ask about its place. */
 import { estimateRanges } from '../analysis/ranges.ts';
 import { OptionError, type Reporter, under } from '../errors.ts';
+import { clamp } from '../kernels/model.ts';
 import { hull } from '../math/numbers.ts';
+import type { CodingContext } from '../methods/coders/context.ts';
 import type { DesignContext, Method } from '../methods/method.ts';
 import type { SampleLayout } from '../spec/samples.ts';
 import type { Spec } from '../spec/schema.ts';
@@ -24,6 +26,13 @@ export interface DesignTask {
   stages: Stage[];
   sources: Sources;
   reporter: Reporter;
+  /** For the stages behind a distributed one, which see one node's results and not the spec's input. */
+  behind?: {
+    /** The results of each node that runs them, for `input.samples`. */
+    recordings(): number[][];
+    /** What the first of them is told about the other nodes. */
+    peers?: CodingContext['peers'];
+  };
 }
 
 /** How recordings for a design are laid out. */
@@ -47,25 +56,32 @@ export async function headOf({ spec, sources }: DesignTask): Promise<PlanHead> {
 }
 
 export function contextAfter(
-  { spec, sources, reporter }: DesignTask,
+  { spec, sources, reporter, behind }: DesignTask,
   { input }: PlanHead,
   steps: readonly PendingStep[],
 ): DesignContext {
   const designs = steps.map((step) => step.design);
   const ideal = idealFlow(input.signal, designs);
   const [low, high] = input.range;
+  const width = ideal.outputs.length;
   return {
     warn: (message) => reporter.warn(message),
     progress: (message) => reporter.progress(message),
-    width: ideal.outputs.length,
+    width,
     rate: input.rate && input.rate * rateOf(ideal),
     range: () => (steps.length === 0 ? { min: low, max: high } : hull(estimateRanges(ideal.flow, ideal.outputs))),
-    samples() {
-      if (spec.input.samples === undefined) return undefined;
-      const { values } = sources.samples(spec.input.samples, layoutOf(input));
-      return idealProcessor(input.signal, designs).process(values.map((value) => Math.min(high, Math.max(low, value))));
+    samples(share = 1) {
+      const path = spec.input.samples;
+      if (path === undefined) return undefined;
+      return (behind?.recordings() ?? [sources.samples(path, layoutOf(input)).values]).flatMap((values) => {
+        const all = idealProcessor(input.signal, designs).process(values.map((value) => clamp(value, low, high)));
+        return all.slice(0, Math.floor((all.length / width) * share) * width);
+      });
     },
     graph({ arcs = false } = {}) {
+      if (behind) {
+        throw new OptionError('type', 'this stage needs all nodes in one place, so it cannot follow a distributed one');
+      }
       if (!spec.network) throw new OptionError('type', 'this stage needs a network section in the spec');
       return sources.graph(spec.network, arcs);
     },

@@ -1,9 +1,10 @@
 /** From a spec with a distributed stage to its plan. */
-import { OptionError, under } from '../errors.ts';
+import { OptionError, type Reporter, under } from '../errors.ts';
 import { periodOf } from '../kernels/rounds/linear.ts';
 import type { NetworkDesign } from '../kernels/rounds/program.ts';
 import type { Graph } from '../math/graph.ts';
 import { contextAfter, type DesignTask } from './context.ts';
+import { designWithLater } from './design-later.ts';
 import { lowerNetwork } from './lower-network.ts';
 import type { Loss } from './network-plan.ts';
 import type { NetworkPlan, PlanHead } from './plan.ts';
@@ -46,13 +47,19 @@ function lossOf({ spec, sources, reporter }: DesignTask, graph: Graph): Loss | u
 
 export async function designNetwork(task: DesignTask, head: PlanHead): Promise<NetworkPlan> {
   const [{ type, method, options }] = task.stages;
-  if (method.kind === 'stream' || task.stages.length > 1)
-    throw new OptionError('stages', 'a distributed stage must be the only stage');
+  const misplaced = task.stages.findIndex((stage, at) => at > 0 && stage.method.kind === 'network');
+  if (method.kind === 'stream' || misplaced > 0)
+    throw new OptionError(['stages', misplaced, 'type'], 'a distributed stage must be the first, and a design has one');
 
   const context = contextAfter(task, head, []);
   const design = await under(['stages', 0], () => method.design(options, context));
   const snapshots = batchOf(design, task.spec.network?.snapshots ?? 1);
   const graph = context.graph();
   const loss = await under(['network', 'loss'], () => lossOf(task, graph));
-  return { ...(await lowerNetwork({ head, graph, design, snapshots, reporter: task.reporter }, type)), loss };
+  const lower = async (each: PlanHead, reporter: Reporter): Promise<NetworkPlan> => ({
+    ...(await lowerNetwork({ head: each, graph, design, snapshots, reporter }, type)),
+    loss,
+  });
+  if (task.stages.length === 1 && !design.synthesis) return lower(head, task.reporter);
+  return designWithLater({ task, head, synthesis: design.synthesis, lower });
 }

@@ -1,5 +1,6 @@
 /** The part of the plan that streams and networks share. */
 import * as z from 'zod';
+import type { Disturbance } from '../analysis/flow.ts';
 import { figureSchema } from '../kernels/findings.ts';
 import { signalSchema } from '../kernels/signal.ts';
 import { nameSchema, optimizeSchema, outputSchema, readingSchema, requireSchema } from '../spec/schema.ts';
@@ -33,5 +34,13 @@ export const commonSchema = z.strictObject({
   errorBound: z.number().nullable(),
 });
 
-export type PlanHead = Omit<z.output<typeof commonSchema>, 'stages' | 'errorBound'>;
-export type PlanInput = PlanHead['input'];
+type Common = z.output<typeof commonSchema>;
+
+export type PlanInput = Common['input'] & {
+  /** Behind a distributed stage: how far its results, which are this input, can be from their ideal. Never saved. */
+  inherited?: Disturbance;
+};
+
+export interface PlanHead extends Omit<Common, 'stages' | 'errorBound'> {
+  input: PlanInput;
+}

@@ -8,8 +8,11 @@ import {
   type RoundProgram,
   roundsBlockSchema,
 } from '../kernels/rounds/program.ts';
+import type { Signal } from '../kernels/signal.ts';
 import { type Graph, LAPLACIANS } from '../math/graph.ts';
+import { hull, maxOf, times } from '../math/numbers.ts';
 import { commonSchema } from './head.ts';
+import { chainKeys, chainResult } from './step.ts';
 
 const index = z.number().int().min(0);
 
@@ -30,6 +33,24 @@ const lossSchema = z.union([rate, z.array(z.tuple([index, index, rate]))]);
 
 export type Loss = z.output<typeof lossSchema>;
 
+const laterChainSchema = z.strictObject({
+  /** Where nodes report different channels: those of the nodes that run this chain. */
+  channels: z.array(index).min(1).optional(),
+  ...chainKeys,
+});
+
+export type LaterChain = z.output<typeof laterChainSchema>;
+
+/** What follows the distributed stage. The plan's `output` and `errorBound` are then those of the very end. */
+const laterSchema = z.strictObject({
+  /** At the results of the distributed stage itself. */
+  errorBound: z.number().nullable(),
+  /** The stream stages that each node runs on its own results: none, one chain, or one per set of channels. */
+  nodes: z.array(laterChainSchema),
+  /** What a sink makes of the results of all nodes. */
+  sink: laterChainSchema.optional(),
+});
+
 export const networkPlanSchema = commonSchema
   .extend({
     kind: z.literal('network'),
@@ -45,6 +66,7 @@ export const networkPlanSchema = commonSchema
       budget: budgetSchema.optional(),
     }),
     block: roundsBlockSchema,
+    later: laterSchema.optional(),
   })
   .refine(({ graph, loss, design, block }) => {
     const size = graph.ids.length;
@@ -61,3 +83,35 @@ export const networkPlanSchema = commonSchema
       (typeof loss !== 'object' || loss.every(([from, to]) => from < size && to < size))
     );
   }, 'its graph, its design and its integers do not fit together');
+
+export type NetworkPlan = z.output<typeof networkPlanSchema>;
+
+/** The plan as far as the results of its distributed stage. */
+export function distributedPart(plan: NetworkPlan): NetworkPlan {
+  const { later, ...rest } = plan;
+  return later ? { ...rest, stages: plan.stages.slice(0, 1), output: {}, errorBound: later.errorBound } : plan;
+}
+
+export function laterChains({ later }: NetworkPlan): LaterChain[] {
+  return later ? [...later.nodes, ...(later.sink ? [later.sink] : [])] : [];
+}
+
+/** The chain that a node runs on its results. One that reports no channel has none. */
+export function chainOfNode({ block, later }: NetworkPlan, node: number): LaterChain | undefined {
+  return later?.nodes.find(({ channels }) => channels?.join() === block.nodes[node].channels?.join());
+}
+
+/** What the nodes give, after their stream stages if they have any: node by node, in one format. */
+export function nodeResults(plan: NetworkPlan): Signal {
+  const results = plan.later?.nodes.map(chainResult) ?? [];
+  if (results.length === 0) return plan.block.output;
+  const oneEach = results.every(({ width }) => width === 1);
+  const labels = plan.graph.ids.flatMap((id, node) => {
+    const chain = chainOfNode(plan, node);
+    if (!chain) return [];
+    const { width, labels: own } = chainResult(chain);
+    return times(width, (word) => (oneEach ? id : `${id}.${own?.[word] ?? word}`));
+  });
+  const bits = maxOf(results.map((result) => result.bits));
+  return { width: labels.length, bits, step: results[0].step, ...hull(results), labels };
+}

@@ -2,11 +2,31 @@
 import type { PacketFormat } from '../kernels/model.ts';
 import { kernelOf } from '../kernels/registry.ts';
 import type { Signal } from '../kernels/signal.ts';
+import { libraryOf, nodesOf } from './later.ts';
 import { hashOf, type Plan, portsOf, type Step, type StreamPlan } from './plan.ts';
 
 /** Undefined unless the node's output is packets. */
 export function packetFormatOf(plan: Plan): PacketFormat | undefined {
   return plan.kind === 'stream' ? portsOf(plan, 'node').output.packet : undefined;
+}
+
+export interface Coder {
+  plan: StreamPlan;
+  format: PacketFormat;
+  /** The nodes that run it; a stream design has the one sender 0. */
+  senders: number[];
+}
+
+/** The libraries of a design that make packets. */
+export function codersOf(whole: Plan): Coder[] {
+  const libraries =
+    whole.kind === 'stream'
+      ? [{ plan: whole, senders: [0] }]
+      : (whole.later?.nodes ?? []).map((chain) => ({ plan: libraryOf(whole, chain), senders: nodesOf(whole, chain) }));
+  return libraries.flatMap((library) => {
+    const format = packetFormatOf(library.plan);
+    return format ? [{ ...library, format }] : [];
+  });
 }
 
 /** Output samples per input sample, over some steps. */

@@ -1,50 +1,25 @@
 /** The plan: plain JSON that holds every integer that ships. Nothing after it redoes a design. */
 import { createHash } from 'node:crypto';
 import * as z from 'zod';
-import type { Block, Design } from '../kernels/kernel.ts';
-import { KERNELS } from '../kernels/registry.ts';
 import type { Signal } from '../kernels/signal.ts';
-import { commonSchema } from './head.ts';
-import { networkPlanSchema } from './network-plan.ts';
+import { commonSchema, type PlanInput } from './head.ts';
+import { laterChains, type NetworkPlan, networkPlanSchema, nodeResults } from './network-plan.ts';
+import { type Chain, chainKeys, chainResult, type Step } from './step.ts';
 
 export { PLAN_FORMAT, PLAN_VERSION, type PlanHead, type PlanInput } from './head.ts';
+export type { NetworkPlan } from './network-plan.ts';
+export type { Step } from './step.ts';
 
-/** A real-valued block and the integer block that stands for it. */
-export interface Step {
-  /** The index of the spec's stage. */
-  stage: number;
-  design: Design;
-  block: Block;
-}
-
-/** Checks a design or a block against the schema of the kernel it names. */
-function ofKernel<T extends { kernel: string }>(schema: 'designSchema' | 'blockSchema'): z.ZodType<T> {
-  return z.looseObject({ kernel: z.enum(Object.keys(KERNELS)) }).superRefine((value, context) => {
-    for (const { path, message } of KERNELS[value.kernel]?.[schema].safeParse(value).error?.issues ?? []) {
-      context.addIssue({ code: 'custom', path, message });
-    }
-  }) as z.ZodType as z.ZodType<T>;
-}
-
-const stepSchema: z.ZodType<Step> = z.strictObject({
-  stage: z.number().int().min(0),
-  design: ofKernel<Design>('designSchema'),
-  block: ofKernel<Block>('blockSchema'),
-});
-
-const streamPlanSchema = commonSchema.extend({
-  kind: z.literal('stream'),
-  /** The steps on the node, and those on the receiving side, if the design has one. */
-  steps: z.array(stepSchema).min(1),
-  decoder: z.array(stepSchema),
-  /** The side whose output `run` prints and `require.max-error` limits. */
-  result: z.enum(['node', 'decoder']),
-});
+const streamPlanSchema = commonSchema.extend({ kind: z.literal('stream'), ...chainKeys });
 
 export const planSchema = z.discriminatedUnion('kind', [streamPlanSchema, networkPlanSchema]);
 
-export type StreamPlan = z.output<typeof streamPlanSchema>;
-export type NetworkPlan = z.output<typeof networkPlanSchema>;
+export interface StreamPlan extends z.output<typeof streamPlanSchema> {
+  input: PlanInput;
+  /** For a library that takes a distributed stage's results: the whole plan's hash, where it runs, and whether it ends the design. */
+  partOf?: { hash: string; place: string; onSink: boolean; last: boolean };
+}
+
 export type Plan = StreamPlan | NetworkPlan;
 
 /** The two halves of a stream design. Each is a C library of its own. */
@@ -70,7 +45,8 @@ export function portsOf(plan: StreamPlan, side: Side): { input: Signal; output: 
 
 /** The format of the design's result. */
 export function resultSignal(plan: Plan): Signal {
-  return plan.kind === 'network' ? plan.block.output : portsOf(plan, plan.result).output;
+  if (plan.kind === 'stream') return portsOf(plan, plan.result).output;
+  return plan.later?.sink ? chainResult(plan.later.sink) : nodeResults(plan);
 }
 
 /** JSON with sorted keys, so that a value hashes alike before and after it is saved. */
@@ -82,9 +58,12 @@ export function hashOf(value: unknown): string {
   return createHash('sha256').update(JSON.stringify(value, sorted)).digest('hex');
 }
 
+function blocksOf({ steps, decoder }: Chain): unknown[][] {
+  return (decoder.length > 0 ? [steps, decoder] : [steps]).map((side) => side.map((step) => step.block));
+}
+
 /** Identifies the integers: two plans with one hash give the same bits on every target. */
 export function planHash(plan: Plan): string {
-  const blocks =
-    plan.kind === 'network' ? plan.block : sidesOf(plan).map((s) => stepsOn(plan, s).map((step) => step.block));
-  return hashOf([plan.name, blocks]).slice(0, 16);
+  if (plan.kind === 'stream') return plan.partOf?.hash ?? hashOf([plan.name, blocksOf(plan)]).slice(0, 16);
+  return hashOf([plan.name, plan.block, ...laterChains(plan).map(blocksOf)]).slice(0, 16);
 }

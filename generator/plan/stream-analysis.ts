@@ -15,7 +15,11 @@ export function errorOf(input: PlanInput, actual: FlowOutputs, ideal: FlowOutput
   const half = input.signal.step / 2;
   const inputRounding = input.exact ? undefined : uniformDisturbance('input', { min: -half, max: half });
   const flow = withoutUndoneRoundings(actual.flow, input.signal.step);
-  return analyseError({ actual: { flow, outputs: actual.outputs }, ideal, inputRounding });
+  return analyseError({
+    actual: { flow, outputs: actual.outputs },
+    ideal,
+    inputRounding: input.inherited ?? inputRounding,
+  });
 }
 
 /** The integer flow after each step of the plan, with its ranges proven. */

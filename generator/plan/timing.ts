@@ -1,5 +1,6 @@
 /** When a design's outputs appear. */
 import { idealFlow } from './flows.ts';
+import { librariesOf } from './later.ts';
 import { type Plan, stepsThrough } from './plan.ts';
 
 export interface Timing {
@@ -14,7 +15,10 @@ export interface Timing {
  * from the first input on, so that a design that keeps the rate keeps each sample's time. No delay is taken off.
  */
 export function timingOf(plan: Plan): Timing {
-  if (plan.kind === 'network') return { rate: 1, positionOf: (output) => output };
+  if (plan.kind === 'network') {
+    const [first] = librariesOf(plan);
+    return first ? timingOf(first) : { rate: 1, positionOf: (output) => output };
+  }
   const { flow, outputs } = idealFlow(
     plan.input.signal,
     stepsThrough(plan, plan.result).map((step) => step.design),

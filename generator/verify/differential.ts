@@ -1,12 +1,12 @@
 /** Runs vectors through a design's C on one target, and compares every value with the model's. */
 import { availableParallelism } from 'node:os';
 import type { Files } from '../emit/common.ts';
-import { modelPath } from '../emit/emit.ts';
 import { DoesNotFit } from '../errors.ts';
 import { times } from '../math/numbers.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Target } from '../spec/targets.ts';
 import { converse } from './converse.ts';
+import { laterRigs } from './later-rig.ts';
 import { DEFAULT_TIMEOUT_SECONDS } from './machine.ts';
 import { networkRigs } from './network-rig.ts';
 import type { Rig } from './rig.ts';
@@ -23,7 +23,7 @@ export interface Comparison {
   vectors: readonly Vector[];
   /** Also feed what no healthy peer would send: damaged frames to a node, arbitrary words to a decoder. */
   hostile?: boolean;
-  /** Leave out a decoder that is too large for the target: it usually runs on a gateway, not on the node. */
+  /** Leave out a decoder or a sink's library that is too large for the target: it usually runs on a gateway, not on the node. */
   spareDecoder?: boolean;
   seed?: number;
   timeoutSeconds?: number;
@@ -45,11 +45,13 @@ export async function compare(comparison: Comparison): Promise<Compared> {
     hostile: false,
     ...comparison,
     seed: comparison.seed ?? DEFAULT_SEED,
-    modelSource: files.get(modelPath(plan)),
   };
   const { checkFlags } = target.toolchain;
   return Workshop.open(target, files, plan.optimize, async (shop) => {
-    const rigs = await (plan.kind === 'network' ? networkRigs(plan, request) : streamRigs(plan, request));
+    const rigs =
+      plan.kind === 'network'
+        ? [...(await networkRigs(plan, request)), ...(await laterRigs(plan, request))]
+        : await streamRigs(plan, request);
     const objects = new Map<string, Promise<string>>();
     const imageOf = async ({ library, main }: Rig, index: number): Promise<string> => {
       const compiled = objects.get(library) ?? shop.compile(`design/${library}`, checkFlags);
@@ -64,9 +66,9 @@ export async function compare(comparison: Comparison): Promise<Compared> {
     let spared: string | undefined;
     const work = async (): Promise<void> => {
       for (let index = next++; index < rigs.length && !failures.some(Boolean); index = next++) {
-        const { library, script } = rigs[index];
+        const { offNode, script } = rigs[index];
         const image = await imageOf(rigs[index], index).catch((error: unknown) => {
-          if (!(comparison.spareDecoder && library !== `${plan.name}.c` && error instanceof DoesNotFit)) throw error;
+          if (!(comparison.spareDecoder && offNode && error instanceof DoesNotFit)) throw error;
           spared = error.message;
         });
         if (!image) continue;

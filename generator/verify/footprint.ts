@@ -7,6 +7,7 @@ import { emit } from '../emit/emit.ts';
 import { DEFAULT_CALL_SIZE } from '../emit/stream.ts';
 import { literal, tableRows } from '../kernels/c-text.ts';
 import { floorLog2, lcm, maxOf } from '../math/numbers.ts';
+import { libraryOf } from '../plan/later.ts';
 import { inputsPerPacket, packetFormatOf } from '../plan/packets.ts';
 import type { Plan, StreamPlan } from '../plan/plan.ts';
 import { actualFlows } from '../plan/stream-analysis.ts';
@@ -120,8 +121,7 @@ export async function runWorkload(
   return { image, addresses: await traceBetweenMarks(shop.target, image) };
 }
 
-/** `recording` is input in counts. It matters only to a design that makes packets. */
-export async function measure(plan: Plan, target: Target, recording?: readonly number[]): Promise<Footprint> {
+async function measureLibrary(plan: Plan, target: Target, recording?: readonly number[]): Promise<Footprint> {
   if (missingTools(target).length > 0 || !hasProgram(target.toolchain.size)) {
     return { target: target.name, flash: null, ram: null, stack: null, instructions: null };
   }
@@ -149,6 +149,23 @@ export async function measure(plan: Plan, target: Target, recording?: readonly n
       onRecording === null ? { instructions: onNoise } : { instructions: onRecording, instructionsOnNoise: onNoise };
     return { target: target.name, flash, ram, stack: deepestStack(shop, objects[0], source.join('\n')), ...counts };
   });
+}
+
+/**
+ * `recording` is input in counts. It matters only to a stream design that makes packets. The stream stages behind a
+ * distributed one are linked and run apart from it, and the costliest group's figures are added.
+ */
+export async function measure(plan: Plan, target: Target, recording?: readonly number[]): Promise<Footprint> {
+  const first = await measureLibrary(plan, target, recording);
+  if (plan.kind === 'stream' || !plan.later?.nodes.length) return first;
+  const later: Footprint[] = [];
+  for (const chain of plan.later.nodes) later.push(await measureLibrary(libraryOf(plan, chain), target));
+  const total = (key: 'flash' | 'ram' | 'stack' | 'instructions', join = (a: number, b: number) => a + b) =>
+    [first, ...later].some((part) => part[key] === null)
+      ? null
+      : join(first[key] ?? 0, maxOf(later.map((part) => part[key] ?? 0)));
+  const sums = { flash: total('flash'), ram: total('ram'), instructions: total('instructions') };
+  return { ...first, ...sums, stack: total('stack', Math.max) };
 }
 
 function unlessTooLarge(error: unknown): undefined {

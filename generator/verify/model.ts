@@ -1,10 +1,12 @@
 /** Loads an emitted model file, so that what is tested and run is the very text that users get. */
-import { modelSource } from '../emit/model.ts';
+import type { Files } from '../emit/common.ts';
+import { modelPath, modelSource } from '../emit/model.ts';
 import { CheckError } from '../errors.ts';
 import type { Processor } from '../kernels/model.ts';
 import { splitPackets } from '../kernels/packet/frame-model.ts';
 import type { Conditions, FrameListener, Network } from '../kernels/rounds/model.ts';
 import type { NetworkNode } from '../kernels/rounds/node-model.ts';
+import { followedByLater, type Starter } from '../plan/later.ts';
 import { packetFormatOf } from '../plan/packets.ts';
 import type { Plan, Side, StreamPlan } from '../plan/plan.ts';
 
@@ -27,7 +29,9 @@ export interface NetworkModel extends ModelBase {
 
 export type ModelOf<P extends Plan> = P extends StreamPlan ? StreamModel : NetworkModel;
 
-export async function loadModel<P extends Plan>(plan: P, source: string = modelSource(plan)): Promise<ModelOf<P>> {
+/** From `files`, or else freshly emitted. */
+export async function loadModel<P extends Plan>(plan: P, files?: Files): Promise<ModelOf<P>> {
+  const source = files?.get(modelPath(plan)) ?? modelSource(plan);
   const { transform } = await import('sucrase');
   const exports = {};
   try {
@@ -55,10 +59,7 @@ export function processAll(processor: Processor, input: ArrayLike<number>): numb
   return processor.process(input).concat(drain(processor));
 }
 
-/** The whole design, from input counts to the counts of its result. A network needs whole batches until its last call. */
-export async function resultProcessor(plan: Plan): Promise<Processor> {
-  if (plan.kind === 'network') return (await loadModel(plan)).createNetwork();
-  const model = await loadModel(plan);
+function resultOf(plan: StreamPlan, model: StreamModel): Processor {
   const node = model.createModel();
   if (plan.result === 'node') return node;
   const decoder = model.createDecoder();
@@ -66,4 +67,15 @@ export async function resultProcessor(plan: Plan): Promise<Processor> {
     ? (bytes: number[]) => splitPackets(bytes).flatMap((packet) => decoder.process(packet))
     : (words: number[]) => decoder.process(words);
   return { process: (counts) => decode(node.process(counts)), flush: () => decode(drain(node)) };
+}
+
+export const startModel: Starter = async (plan) => {
+  const model = await loadModel(plan);
+  return () => resultOf(plan, model);
+};
+
+/** The whole design, from input counts to the counts of its result. A network needs whole batches until its last call. */
+export async function resultProcessor(plan: Plan): Promise<Processor> {
+  if (plan.kind === 'stream') return (await startModel(plan))();
+  return followedByLater(plan, (await loadModel(plan)).createNetwork(), startModel);
 }

@@ -161,9 +161,9 @@ export function networkScript(test: NetworkTest, nodes: readonly number[]): Scri
 
 export async function networkTest(
   plan: NetworkPlan,
-  { modelSource, vectors, hostile, seed }: RigRequest,
+  { files, vectors, hostile, seed }: RigRequest,
 ): Promise<NetworkTest> {
-  const model = await loadModel(plan, modelSource);
+  const model = await loadModel(plan, files);
   const { input, snapshots } = plan.block;
   const history = historyOf(plan.block);
   const random = seededRandom(seed);

@@ -1,9 +1,11 @@
 /** The `encode` and `decode` commands as functions. A packet file is packets one after the other, and nothing else. */
+
+import { nodeIndex } from '../emit/node.ts';
 import { InputError, type Reporter, silent } from '../errors.ts';
-import type { PacketFormat } from '../kernels/model.ts';
+import type { PacketFormat, Processor } from '../kernels/model.ts';
 import { openPacket, packetSize, splitPackets } from '../kernels/packet/frame-model.ts';
-import { layoutOf } from '../plan/context.ts';
-import { packetFormatOf, samplesThrough } from '../plan/packets.ts';
+import { resultsByNode } from '../plan/later.ts';
+import { codersOf, samplesThrough } from '../plan/packets.ts';
 import { type Plan, resultSignal, type StreamPlan } from '../plan/plan.ts';
 import type { Project } from '../plan/project.ts';
 import { timingOf } from '../plan/timing.ts';
@@ -11,7 +13,7 @@ import { ByteReader, PIECE_BYTES } from '../spec/bytes.ts';
 import { streamSamples } from '../spec/samples.ts';
 import { CsvWriter } from './csv.ts';
 import { drain, loadModel, processAll } from './model.ts';
-import { columnsOf, countsFor, type RunResult } from './run.ts';
+import { columnsOf, countsFor, type RunResult, readingLayout } from './run.ts';
 
 /** What decoding met. */
 export interface Reception {
@@ -28,44 +30,78 @@ export interface Reception {
 
 const SEQUENCE_NUMBERS = 256;
 
-function coderOf(plan: Plan): { plan: StreamPlan; format: PacketFormat } {
-  const format = packetFormatOf(plan);
-  if (format && plan.kind === 'stream') return { plan, format };
-  throw new InputError(
-    `${plan.name} makes no packets; end its stages with a coder, such as quantizer or predictive-coder`,
-  );
+export interface PacketOptions {
+  /** Behind a distributed stage, each node sends packets of its own: the id of the one that is meant. */
+  node?: string;
+}
+
+/** The library that makes the packets. Where all nodes run the same one, it is found without `node`. */
+function coderOf(whole: Plan, node?: string): { plan: StreamPlan; format: PacketFormat } {
+  const index = node === undefined ? undefined : nodeIndex(whole, node);
+  const coders = codersOf(whole);
+  if (coders.length === 0) {
+    throw new InputError(
+      `${whole.name} makes no packets; end its stages with a coder, such as quantizer or predictive-coder`,
+    );
+  }
+  if (index === undefined && coders.length > 1)
+    throw new InputError('the nodes of this design have different coders; name the sender with --node');
+  const coder = coders.find(({ senders }) => index === undefined || senders.includes(index));
+  if (!coder) throw new InputError(`--node: node ${JSON.stringify(node)} has no results to send`);
+  return coder;
+}
+
+/** From the design's input counts to the bytes that one sender makes of them. */
+async function senderOf(whole: Plan, node?: string): Promise<Processor> {
+  const encoder = (await loadModel(coderOf(whole, node).plan)).createModel();
+  if (whole.kind === 'stream') return encoder;
+  if (node === undefined) throw new InputError('each node of this design sends its own packets; name one with --node');
+  const [network, index] = [(await loadModel(whole)).createNetwork(), nodeIndex(whole, node)];
+  const batch = whole.block.snapshots * whole.block.nodes.length;
+  let waiting: number[] = [];
+  const take = (count: number): number[] =>
+    encoder.process(resultsByNode(whole, network.process(waiting.splice(0, count)))[index]);
+  return {
+    process(counts) {
+      waiting = waiting.concat(Array.from(counts));
+      return take(waiting.length - (waiting.length % batch));
+    },
+    flush: () => [...take(waiting.length), ...drain(encoder)],
+  };
 }
 
 /** The packets for `input`, which is in physical units. The last one may be short. */
-export async function encode(project: Project, input: ArrayLike<number>): Promise<Uint8Array[]> {
-  const { plan } = coderOf(project.plan);
+export async function encode(
+  { plan }: Project,
+  input: ArrayLike<number>,
+  { node }: PacketOptions = {},
+): Promise<Uint8Array[]> {
+  const sender = await senderOf(plan, node);
   const { width } = plan.input.signal;
   if (input.length % width !== 0)
     throw new InputError(`each sample needs ${width} values, but there are ${input.length} in all`);
-  const bytes = processAll((await loadModel(plan)).createModel(), countsFor(plan, input));
-  return splitPackets(bytes).map((packet) => Uint8Array.from(packet));
+  return splitPackets(processAll(sender, countsFor(plan, input))).map((packet) => Uint8Array.from(packet));
 }
 
-/** The packet file for the recording in `file`, and how many values that holds. */
+/** The packet file for the recording in `file`, and how many of the recording's values that stands for. */
 export async function encodeFile(
-  project: Project,
+  { plan }: Project,
   file: string,
-  reporter: Reporter = silent,
+  { node, reporter = silent }: PacketOptions & { reporter?: Reporter } = {},
 ): Promise<{ bytes: Uint8Array; values: number }> {
-  const { plan } = coderOf(project.plan);
-  const node = (await loadModel(plan)).createModel();
+  const sender = await senderOf(plan, node);
   const pieces: Uint8Array[] = [];
   let count = 0;
-  for (const { values } of streamSamples(file, layoutOf(plan.input), reporter)) {
-    pieces.push(Uint8Array.from(node.process(countsFor(plan, values))));
-    count += values.length;
+  for (const { values } of streamSamples(file, readingLayout(plan), reporter)) {
+    pieces.push(Uint8Array.from(sender.process(countsFor(plan, values))));
+    count += values.length / (plan.kind === 'network' ? plan.block.nodes.length : 1);
   }
-  return { bytes: Buffer.concat([...pieces, Uint8Array.from(drain(node))]), values: count };
+  return { bytes: Buffer.concat([...pieces, Uint8Array.from(drain(sender))]), values: Math.round(count) };
 }
 
 /** Finds packets in bytes that come a piece at a time. After damage it tries each later byte as the start of one. */
-async function receiverOf(project: Project) {
-  const { plan, format } = coderOf(project.plan);
+async function receiverOf(project: Project, node?: string) {
+  const { plan, format } = coderOf(project.plan, node);
   const decoder = (await loadModel(plan)).createDecoder();
   const { step, width } = resultSignal(plan);
   const valuesPerPacket = Math.round(format.samples * samplesThrough(plan.decoder.slice(1))) * width;
@@ -105,17 +141,19 @@ async function receiverOf(project: Project) {
       waiting = waiting.subarray(sound ? packet.length : 1);
     }
   }
-  return { take, reception };
+  const columns = node !== undefined && width === 1 ? [node] : columnsOf(plan);
+  return { take, reception, columns, timing: timingOf(plan) };
 }
 
 /** The result, in physical units, for packets or for a packet file's bytes. Whatever is no sound packet is skipped. */
 export async function decode(
   project: Project,
   packets: Uint8Array | readonly Uint8Array[],
+  { node }: PacketOptions = {},
 ): Promise<RunResult & Reception> {
-  const { take, reception } = await receiverOf(project);
+  const { take, reception, columns } = await receiverOf(project, node);
   const values = [...take(packets instanceof Uint8Array ? packets : Buffer.concat(packets), true)].flat();
-  return { columns: columnsOf(project.plan), values, ...reception };
+  return { columns, values, ...reception };
 }
 
 /** The result for a packet file as CSV, a piece at a time. `done` hears what was met. */
@@ -123,9 +161,10 @@ export async function* decodeFile(
   project: Project,
   file: string,
   done: (reception: Reception) => void,
+  { node }: PacketOptions = {},
 ): AsyncGenerator<string> {
-  const { take, reception } = await receiverOf(project);
-  const writer = new CsvWriter(columnsOf(project.plan), timingOf(project.plan));
+  const { take, reception, columns, timing } = await receiverOf(project, node);
+  const writer = new CsvWriter(columns, timing);
   const source = new ByteReader(file);
   try {
     for (let last = false; !last; ) {

@@ -1,4 +1,5 @@
 /** A rig is a test image's main program, together with the script that drives it. */
+import type { Files } from '../emit/common.ts';
 import { render } from '../emit/render.ts';
 import type { Target } from '../spec/targets.ts';
 import type { Script } from './script.ts';
@@ -12,12 +13,14 @@ export interface Rig {
   script: Script;
   /** For a stream: the most samples that its buffers take in one call. */
   callSize?: number;
+  /** It tests a decoder or a sink's library, which need not fit the node. */
+  offNode?: boolean;
 }
 
 export interface RigRequest {
   target: Target;
-  /** The text of the model under test. */
-  modelSource?: string;
+  /** The files under test, for their models. */
+  files?: Files;
   vectors: readonly Vector[];
   /** Also feed what no healthy peer would send: damaged frames to a node, arbitrary words to a decoder. */
   hostile: boolean;

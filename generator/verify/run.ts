@@ -7,7 +7,7 @@ import { layoutOf } from '../plan/context.ts';
 import { type Plan, resultSignal } from '../plan/plan.ts';
 import type { Project } from '../plan/project.ts';
 import { timingOf } from '../plan/timing.ts';
-import { readSamples, streamSamples } from '../spec/samples.ts';
+import { readSamples, type SampleLayout, streamSamples } from '../spec/samples.ts';
 import { findTarget } from '../spec/targets.ts';
 import { CsvWriter } from './csv.ts';
 import { resultProcessor } from './model.ts';
@@ -41,9 +41,9 @@ export function countsFor({ kind, input: { signal } }: Plan, input: ArrayLike<nu
   return counts;
 }
 
-/** Whether the design fills in missing readings itself, and so must see the gaps. */
-function fillsGaps(plan: Plan): boolean {
-  return plan.kind === 'network' && plan.block.fill !== undefined;
+/** A design that fills in missing readings itself must see the gaps. */
+export function readingLayout(plan: Plan): SampleLayout {
+  return { ...layoutOf(plan.input), keepGaps: plan.kind === 'network' && plan.block.fill !== undefined };
 }
 
 async function checkOnTarget(plan: Plan, input: number[], on: string): Promise<void> {
@@ -79,7 +79,7 @@ export async function* runFile(
   file: string,
   { on = 'model', reporter = silent }: RunOptions & { reporter?: Reporter } = {},
 ): AsyncGenerator<string> {
-  const layout = { ...layoutOf(plan.input), keepGaps: fillsGaps(plan) };
+  const layout = readingLayout(plan);
   const whole = on === 'model' ? undefined : readSamples(file, layout, reporter);
   if (whole) await checkOnTarget(plan, countsFor(plan, whole.values), on);
 

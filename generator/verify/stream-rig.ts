@@ -1,5 +1,5 @@
 /** Tests one side of a stream design, in calls of uneven sizes. */
-import { libraryName, sampleCounts } from '../emit/stream.ts';
+import { libraryName, runsOnNode, sampleCounts } from '../emit/stream.ts';
 import { splitPackets } from '../kernels/packet/frame-model.ts';
 import { wordBytes } from '../kernels/signal.ts';
 import { times } from '../math/numbers.ts';
@@ -100,6 +100,7 @@ function sideRig(test: StreamTest, target: Target): Rig {
     main: rigProgram('stream', name, target, { callSize, flushes }),
     script: streamScript(test, callSize),
     callSize,
+    offNode: !runsOnNode(test.plan, test.side),
   };
 }
 
@@ -117,8 +118,8 @@ function decoderVectors(plan: StreamPlan, model: StreamModel, { vectors, hostile
 
 /** One rig per side. */
 export async function streamRigs(plan: StreamPlan, request: RigRequest): Promise<Rig[]> {
-  const { target, modelSource, seed } = request;
-  const model = await loadModel(plan, modelSource);
+  const { target, files, seed } = request;
+  const model = await loadModel(plan, files);
   // A coder sends nothing of a block that it has not finished, so a short vector would test little of it.
   const { width } = plan.input.signal;
   const least = request.hostile && packetFormatOf(plan) ? Math.min(LONGEST_REPEAT, inputsPerPacket(plan) + 1) : 0;

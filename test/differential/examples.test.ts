@@ -1,6 +1,6 @@
 // Every example is checked here, so a new one needs no test of its own for these.
 import { readdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { examples, generate, load } from '../../generator/index.ts';
@@ -39,7 +39,8 @@ test('all emitted models type-check on their own under strict TypeScript', async
   };
   writeFileSync(join(out, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
   const { all, exitCode } = await execa(`${root}node_modules/.bin/tsc`, ['-p', out], { all: true, reject: false });
-  expect({ all, exitCode, models: files.length }).toEqual({ all: '', exitCode: 0, models: names.length });
+  expect({ all, exitCode }).toEqual({ all: '', exitCode: 0 });
+  expect([...new Set(files.map(dirname))]).toEqual(names);
 });
 
 test('a stream and a network link into one C++ program', async () => {

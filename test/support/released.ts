@@ -2,7 +2,8 @@
 import { createHash } from 'node:crypto';
 import { times } from '../../generator/math/numbers.ts';
 import { seededRandom } from '../../generator/math/random.ts';
-import { inputsPerPacket } from '../../generator/plan/packets.ts';
+import { resultsByNode } from '../../generator/plan/later.ts';
+import { codersOf, inputsPerPacket } from '../../generator/plan/packets.ts';
 import { planHash } from '../../generator/plan/plan.ts';
 import { loadModel, processAll, resultProcessor } from '../../generator/verify/model.ts';
 
@@ -17,8 +18,14 @@ export async function behaviourOf(plan) {
   const input = times(samples * width, () => random.integer(min, max));
   const model = await loadModel(plan);
   const sent = [];
-  if (plan.kind === 'network') model.runNetwork(input, (frame) => sent.push(...frame));
-  else sent.push(...processAll(model.createModel(), input));
+  if (plan.kind === 'network') {
+    const results = resultsByNode(
+      plan,
+      model.runNetwork(input, (frame) => sent.push(...frame)),
+    );
+    for (const coder of codersOf(plan))
+      sent.push(...processAll((await loadModel(coder.plan)).createModel(), results[coder.senders[0]]));
+  } else sent.push(...processAll(model.createModel(), input));
   const result = processAll(await resultProcessor(plan), input);
   return { planHash: planHash(plan), values: result.length, sent: digest(sent), result: digest(result) };
 }

@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { LAPLACIANS } from '../../math/graph.ts';
 import { sum } from '../../math/numbers.ts';
 import type { Figure } from '../findings.ts';
+import type { MatrixDesign } from '../matrix/design.ts';
 import { signalSchema } from '../signal.ts';
 import { type Bank, type NodeTable, ROUND_BITS, type RoundsBlock, SHARE_SHIFT } from './block-model.ts';
 
@@ -124,6 +125,8 @@ export interface NetworkDesign {
   /** A name for each channel of a bank; and by node, the channels that it reports, if not all. */
   channels?: string[];
   reports?: number[][];
+  /** What a sink makes of all nodes' results: a row for each node. */
+  synthesis?: MatrixDesign;
   /** The channels add up to the reading. */
   additive?: boolean;
   /** Later rounds undo the errors of earlier ones, at the price of wider messages. */

@@ -14,6 +14,8 @@ export interface Budget {
   words: readonly WordSource[];
   /** What each word's squared error counts for in the result. */
   gains: readonly number[];
+  /** The share of a network's nodes that sends each word; 1 by default. */
+  shares?: readonly number[];
   /** For all words of one sample. */
   bits: number;
 }
@@ -42,7 +44,7 @@ export function codedRate(masses: readonly number[], code: Code): number {
 }
 
 /** Whole bits for each word, by its measured error at each width. */
-export function allocateWholeBits({ law, words, gains, bits }: Budget): ScalarQuantizer[] {
+export function allocateWholeBits({ law, words, gains, bits, shares = words.map(() => 1) }: Budget): ScalarQuantizer[] {
   const ladders = words.map((): { quantizer: ScalarQuantizer; distortion: number }[] => []);
   const rung = (word: number, width: number) => {
     if (!ladders[word][width]) {
@@ -54,12 +56,12 @@ export function allocateWholeBits({ law, words, gains, bits }: Budget): ScalarQu
   // Coarse cells over a wide span can be worse than sending nothing, and a table can learn its few training values by
   // heart. The allocator needs errors that fall steadily, so each bit is taken to divide the error by 1.5 to 4.5.
   const distortion = (word: number, width: number): number => {
-    const measured = gains[word] * rung(word, width).distortion;
+    const measured = shares[word] * gains[word] * rung(word, width).distortion;
     if (width === 0) return measured;
     const before = distortion(word, width - 1);
     return Math.min(before / 1.5, Math.max(before / 4.5, measured));
   };
-  const widths = allocateBits({ costs: words.map(() => 1), distortion, budget: bits, maxBits: maxBitsOf(law) });
+  const widths = allocateBits({ costs: shares, distortion, budget: bits, maxBits: maxBitsOf(law) });
   return words.map((_, word) => rung(word, widths[word]).quantizer);
 }
 
@@ -68,7 +70,8 @@ export function allocateWholeBits({ law, words, gains, bits }: Budget): ScalarQu
  * that the budget allows. A prefix code spends a bit even on a word that is nearly constant, so a word whose error
  * would not fall by the worth of its bits is dropped.
  */
-export function allocateSteps({ law, words, gains, bits }: Budget, code: Code, mayDrop = true): ScalarQuantizer[] {
+export function allocateSteps(budget: Budget, code: Code, mayDrop = true): ScalarQuantizer[] {
+  const { law, words, gains, shares, bits } = budget;
   const at = (common: number, dropped?: readonly boolean[]) =>
     words.map((word, w) => {
       const none = { quantizer: constantLevel(law, word), rate: 0 };
@@ -85,7 +88,7 @@ export function allocateSteps({ law, words, gains, bits }: Budget, code: Code, m
     let fine = coarse * 2 ** -32;
     for (let round = 0; round < 14; round++) {
       const middle = Math.sqrt(fine * coarse);
-      if (sum(at(middle, dropped).map((word) => word.rate)) > bits) fine = middle;
+      if (sum(at(middle, dropped).map(({ rate }, w) => rate * (shares?.[w] ?? 1))) > bits) fine = middle;
       else coarse = middle;
     }
     return at(coarse, dropped).map((word) => word.quantizer);

@@ -23,15 +23,20 @@ export interface Flags {
 export interface CodingContext extends DesignContext {
   /** The ideal range of each word of this stage's input. */
   ranges(): Interval[];
-  /** How many values enter the design, over all its channels, for each sample that reaches this stage. */
+  /** How many values enter the design, over all its channels or at one node, for each sample that reaches this stage. */
   inputValues: number;
   /** Units per count of the design's input, which the step of this stage's input is usually close to. */
   inputStep: number;
   synthesis(): Synthesis;
   /** Those of the stage before. */
   flags?: Flags;
-  /** The spec's `require.max-error`. */
+  /** What is left of the spec's `require.max-error` after the error of a distributed stage. */
   maxError?: number;
+  /**
+   * Where the nodes of a network report different channels, each group of them has its own design of this stage. This
+   * gives all their contexts and their shares of the nodes, and the place of this one among them.
+   */
+  peers?(): { groups: { context: CodingContext; share: number }[]; own: number };
   /** The context of a stage that would follow `design`. */
   after(design: StreamDesign): CodingContext;
 }

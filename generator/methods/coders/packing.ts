@@ -48,10 +48,10 @@ const BIN_RATIO = 1.03;
 
 /** The training part of `input.samples` at this stage, one list per word; undefined if the spec has none. */
 export function trainingLines(context: DesignContext, holdout: number): number[][] | undefined {
-  const samples = context.samples();
+  const samples = context.samples(1 - holdout);
   if (!samples) return undefined;
   const { width } = context;
-  const count = Math.floor((samples.length / width) * (1 - holdout));
+  const count = samples.length / width;
   if (count < 2) throw new OptionError('holdout', `input.samples leaves ${count} samples at this stage to train on`);
   return times(width, (word) => times(count, (n) => samples[n * width + word]));
 }

@@ -91,22 +91,40 @@ function listFor(key: string, given: number | number[], width: number): number[]
   throw new OptionError(key, `lists ${given.length} values, but a sample has ${width} words here`);
 }
 
+/** The groups of a network's nodes share one budget, so each solves the same problem and keeps its own part. */
+function spend(budget: number, options: QuantizerOptions, law: Law, own: WordSource[], context: CodingContext) {
+  const { code, distribution, holdout } = options;
+  const peers = context.peers?.() ?? { groups: [{ context, share: 1 }], own: 0 };
+  const lists = peers.groups.map(({ context: each }, group) =>
+    group === peers.own ? own : wordsOf(options, each, distribution ? undefined : trainingLines(each, holdout)),
+  );
+  const words = lists.flat();
+  if (words.every(({ source: { values } }) => values[0] === values[values.length - 1])) {
+    throw new OptionError(
+      'budget',
+      'input.samples never change at this stage, so they cannot show where bits are needed',
+    );
+  }
+  const problem = {
+    law,
+    words,
+    gains: peers.groups.flatMap((group) => group.context.synthesis().gains),
+    shares: lists.flatMap((list, group) => list.map(() => peers.groups[group].share)),
+    bits: budget * context.inputValues,
+  };
+  const stepped =
+    (code === 'rice' || code === 'huffman') && (law.law === 'uniform' || law.law === 'entropy-constrained');
+  const quantizers = stepped ? allocateSteps(problem, code) : allocateWholeBits(problem);
+  if (quantizers.every((quantizer) => levelCount(quantizer) === 1))
+    throw new OptionError('budget', `gives a sample of this stage ${problem.bits} bits, too few to send any word`);
+  const first = lists.slice(0, peers.own).flat().length;
+  return quantizers.slice(first, first + own.length);
+}
+
 function quantizersFor(options: QuantizerOptions, law: Law, words: WordSource[], context: CodingContext) {
   const { budget, dither, code = 'fixed' } = options;
+  if (budget !== undefined) return spend(budget, options, law, words, context);
   const prefix = code === 'rice' || code === 'huffman' ? code : undefined;
-  const stepped = prefix && (law.law === 'uniform' || law.law === 'entropy-constrained');
-  if (budget !== undefined) {
-    if (words.every(({ source: { values } }) => values[0] === values[values.length - 1])) {
-      throw new OptionError(
-        'budget',
-        'input.samples never change at this stage, so they cannot show where bits are needed',
-      );
-    }
-    const problem = { law, words, gains: context.synthesis().gains, bits: budget * context.inputValues };
-    const quantizers = stepped ? allocateSteps(problem, prefix) : allocateWholeBits(problem);
-    if (quantizers.some((quantizer) => levelCount(quantizer) > 1)) return quantizers;
-    throw new OptionError('budget', `gives a sample of this stage ${problem.bits} bits, too few to send any word`);
-  }
   let { step } = options;
   if ((step ?? options.bits) === undefined && context.maxError && law.law === 'uniform') {
     const cellError = dither ? 1.5 : (law.deadZone ?? 1) / 2;

@@ -2,6 +2,7 @@
 import * as z from 'zod';
 import { OptionError } from '../../errors.ts';
 import type { Figure } from '../../kernels/findings.ts';
+import { matrixDesign } from '../../kernels/matrix/design.ts';
 import { smallestSingularValue } from '../../math/banded.ts';
 import { adjacency, type Graph } from '../../math/graph.ts';
 import { seriesFilter } from '../../math/graph-response.ts';
@@ -10,6 +11,7 @@ import { Neighbourhood } from '../../math/sparse.ts';
 import { wholeNumber } from '../../spec/fields.ts';
 import type { DesignContext, NetworkMethod } from '../method.ts';
 import { bankProgram, gainsOfSeries } from './builder.ts';
+import { MAX_SINK_NODES, sinkSynthesis } from './critical-synthesis.ts';
 import { radioOf, radioOptions } from './options.ts';
 import { channelSeries, Sampling, twoColouring } from './sampling.ts';
 import { biorthogonalKernels, type Kernels, qmfKernels } from './two-channel.ts';
@@ -32,6 +34,10 @@ const options = z.strictObject({
     .default('one-per-node')
     .describe('free lets a node report both channels or neither'),
   refine: z.boolean().default(true).describe('Improve the greedy choice by swaps'),
+  synthesis: z
+    .union([z.boolean(), z.literal('least-squares')])
+    .default(false)
+    .describe("Rebuild the field on a sink, by the bank's synthesis filters or by least squares"),
   ...radioOptions,
 });
 
@@ -93,6 +99,8 @@ export const method: NetworkMethod<Options> = {
       'qmf' in given.kernel ? qmfKernels(given.kernel.qmf) : biorthogonalKernels(...given.kernel.biorthogonal);
     if (!kernels)
       throw new OptionError(['kernel', 'biorthogonal'], 'no real filters have these zeros; make their sum even');
+    if (given.synthesis && size > MAX_SINK_NODES)
+      throw new OptionError('synthesis', `takes up to ${MAX_SINK_NODES} nodes, and this network has ${size}`);
     const sampling = samplingFor(graph, kernels, given, context);
     const reports = sampling.reports();
     const { h, g } = channelSeries(kernels);
@@ -103,7 +111,8 @@ export const method: NetworkMethod<Options> = {
         `the analysis is singular (least gain ${brief(smallest, 2)}): some fields cannot be recovered from it, even by least squares`,
       );
     }
-    const energy = Math.max(0, sampling.score) / size;
+    const sink = given.synthesis && sinkSynthesis(graph, { h, g }, reports, given.synthesis === 'least-squares');
+    const energy = sink ? sink.energy : Math.max(0, sampling.score) / size;
     const listed = (series: number[]): string => series.map((term) => brief(term, 9)).join(', ');
     const figures: Figure[] = [
       { label: 'Reconstruction error energy on white input, relative', value: energy },
@@ -125,6 +134,7 @@ export const method: NetworkMethod<Options> = {
       figures: () => figures,
       channels: ['low', 'high'],
       reports,
+      synthesis: sink ? matrixDesign(sink.rows) : undefined,
       ...radioOf(given, context),
     };
   },
