@@ -100,10 +100,12 @@ export function seriesFilter(graph: Graph, series: readonly number[][], miss = 0
   const around = new Neighbourhood(shift);
   const values = new Float64Array(series.length * size);
   const [product, ...terms] = times(3, () => new Float64Array(size));
-  const addTerm = (into: Float64Array, stride: number, k: number, term: Float64Array, count: number): void =>
-    series.forEach(({ [k]: gain }, filter) => {
-      for (let at = 0; at < count; at++) into[filter * stride + at] += gain * term[at];
-    });
+  const addTerm = (into: Float64Array, stride: number, k: number, term: Float64Array, count: number): void => {
+    for (let filter = 0; filter < series.length; filter++) {
+      const [gain, first] = [series[filter][k], filter * stride];
+      for (let at = 0; at < count; at++) into[first + at] += gain * term[at];
+    }
+  };
 
   return {
     apply(x) {

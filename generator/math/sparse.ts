@@ -93,7 +93,7 @@ export class Neighbourhood {
   /** The place of each node, or -1. */
   private readonly places: Int32Array;
   /** The rows of the first `opened` places, with places for columns. Rows 0 to p touch reaches[p + 1] places. */
-  private readonly local: Omit<SparseMatrix, 'size'>;
+  private readonly local: Omit<SparseMatrix, 'size'> & { rows: Int32Array };
   private readonly reaches: Int32Array;
   private opened = 0;
 
@@ -106,6 +106,7 @@ export class Neighbourhood {
     this.local = {
       diagonal: new Float64Array(size),
       starts: new Int32Array(size + 1),
+      rows: new Int32Array(values.length),
       columns: new Int32Array(values.length),
       values: new Float64Array(values.length),
     };
@@ -135,6 +136,7 @@ export class Neighbourhood {
           places[other] = known;
           nodes[known++] = other;
         }
+        local.rows[to] = place;
         local.columns[to] = places[other];
         local.values[to] = values[at];
       }
@@ -154,13 +156,11 @@ export class Neighbourhood {
 
   /** Sets `product` to the first `count` entries of `row` times the off-diagonal part, and returns its length. */
   spread(row: Float64Array, count: number, product: Float64Array): number {
-    const { starts, columns, values } = this.local;
+    const { starts, rows, columns, values } = this.local;
     const length = this.reach(count);
-    for (let place = 0; place < length; place++) product[place] = 0;
-    for (let place = 0, at = 0; place < count; place++) {
-      const weight = row[place];
-      for (const end = starts[place + 1]; at < end; at++) product[columns[at]] += weight * values[at];
-    }
+    product.fill(0, 0, length);
+    // One flat loop: rows are short and of any length, so a loop per row would mostly be mispredicted branches.
+    for (let at = 0, end = starts[count]; at < end; at++) product[columns[at]] += row[rows[at]] * values[at];
     return length;
   }
 

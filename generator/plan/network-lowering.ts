@@ -73,6 +73,8 @@ export class NetworkLowering implements OrderSearch {
   private readonly offsets = new Map<Ideal, Float64Array>();
   private readonly ideals = new Map<number, Ideal>();
   private readonly shares: number[];
+  /** The last order's network stays the same object, so that what is known about it is not worked out again. */
+  private rounded?: { order: number; network: LinearNetwork };
 
   /** Without an ideal, each order's own program is that. */
   constructor(task: NetworkTask, ideal?: Ideal) {
@@ -104,9 +106,11 @@ export class NetworkLowering implements OrderSearch {
     fraction = this.fractionFor(4 * (this.input.max - this.input.min + 2) * this.input.step),
   ): AllocationTask {
     const { span, allocation, corrects, budget } = this.task.design;
+    if (this.rounded?.order !== order)
+      this.rounded = { order, network: roundGains(this.networkFor(order, this.roundedShift)) };
     return {
       ...{ span, allocation, corrects },
-      network: roundGains(this.networkFor(order, this.roundedShift)),
+      network: this.rounded.network,
       scales: scalesOf({ input: this.input, centre: this.centre, fraction }),
       centre: this.centre * this.input.step,
       shares: this.shares,
@@ -195,7 +199,9 @@ export class NetworkLowering implements OrderSearch {
         ...registerPeaks(network, scales, bounds),
         maxOf(reaches.map((each) => swingOf(each, scales))) / network.scale,
       );
-    for (let peak = peakOf(draft, allocation, outputReaches(network, allocation.errors)); ; ) {
+    // Without a bank, an output is one of the registers.
+    const drafted = network.bank ? outputReaches(network, allocation.errors) : [];
+    for (let peak = peakOf(draft, allocation, drafted); ; ) {
       if (network.kept.length > 0 && peak > MAX_STATE_GAIN * draft.scales.peak) {
         throw refusal(`the recursion's state can grow to over ${MAX_STATE_GAIN} times its input; take a lower order`);
       }

@@ -1,7 +1,7 @@
 /** Ranges and the error budget of a network, from its integers alone. */
 import { type Analysis, budgetOf, type ErrorTerm, type SignalRange } from '../../analysis/results.ts';
 import { transpose } from '../../math/dense.ts';
-import { contains, dot, hull, type Interval, maxOf, peakOf, sum, sumAbs, wordRange } from '../../math/numbers.ts';
+import { contains, hull, type Interval, maxOf, peakOf, sum, sumAbs, wordRange } from '../../math/numbers.ts';
 import { rowNorms } from '../../math/sparse.ts';
 import { physicalRange, type Signal } from '../signal.ts';
 import { mostLinks } from './any-links.ts';
@@ -10,11 +10,12 @@ import {
   boundMessages,
   isLinked,
   type MessageBounds,
-  messageWeights,
   type Output,
   type OutputGains,
   outputGains,
   outputsOf,
+  type PerMessage,
+  perMessage,
   quantizerError,
   type Scales,
   swingOf,
@@ -128,7 +129,7 @@ function rangesOf(
 }
 
 /** A silent message's error is the message itself, which on noise is far below its range. */
-function radioPower(block: RoundsBlock, network: LinearNetwork): number {
+function errorVariances(block: RoundsBlock, network: LinearNetwork): PerMessage {
   const { peak, step } = scalesOf(block);
   const walker = new RoundWalker(network);
   const variance = (message: number, node: number): number => {
@@ -142,13 +143,7 @@ function radioPower(block: RoundsBlock, network: LinearNetwork): number {
     });
     return (power * peak ** 2) / 3;
   };
-  const powers = messageWeights(network, 2).map((row, message) =>
-    dot(
-      row,
-      row.map((_, node) => variance(message, node)),
-    ),
-  );
-  return sum(powers) / block.output.width;
+  return perMessage(network).map((row, message) => row.map((_, node) => variance(message, node)));
 }
 
 /** The 1-norm of what rounding the weights and gains did to one output's row. */
@@ -162,7 +157,10 @@ export function analyseRounds(block: RoundsBlock, context: NetworkContext): Netw
   const [network, scales] = [networkOf(block), scalesOf(block)];
   const bounds = context.bounds ?? boundsOf(block, network);
   const outputs = outputsOf(network);
-  const gains = outputGains(network, context.ideal, outputs, bounds.errors);
+  const gains = outputGains(network, context.ideal, outputs, {
+    errors: bounds.errors,
+    variances: errorVariances(block, network),
+  });
   const centres = settledOutputs(context.ideal.start(), context.real, block.centre * input.step);
   const offsets = nodes.flatMap((node) => node.offsets);
   const shares = gains.map((each, at) => ({
@@ -200,7 +198,12 @@ export function analyseRounds(block: RoundsBlock, context: NetworkContext): Netw
       worst.registers,
       rms((each) => (each.rounding * network.scale) / 12) * scales.step,
     ),
-    term('quantization', 'radio messages', worst.radio, Math.sqrt(radioPower(block, network))),
+    term(
+      'quantization',
+      'radio messages',
+      worst.radio,
+      rms((each) => each.radioPower),
+    ),
     term('arithmetic', 'output', worst.output, output.step / Math.sqrt(12)),
   ];
   return {

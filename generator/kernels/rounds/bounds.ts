@@ -4,6 +4,7 @@ import { times } from '../../math/numbers.ts';
 import { stretchOf } from './any-links.ts';
 import { channelRow, difference, type Ideal, type Lags, normsOf } from './ideal.ts';
 import { type LinearNetwork, messageCount } from './linear.ts';
+import { isSteady, profileOf, steadyNoise } from './steady.ts';
 import { messageProbe, type Probe, RoundWalker, registerProbe } from './walk.ts';
 
 /** One number per message and node. */
@@ -55,19 +56,23 @@ export function boundMessages(
 ): MessageBounds {
   const walker = new RoundWalker(network);
   const [ranges, errors] = [perMessage(network), perMessage(network)];
+  const steady = isSteady(network) ? { ...profileOf(network), noiseOf: steadyNoise(network, errors) } : undefined;
   for (let pass = 0; pass < MAX_PASSES; pass++) {
     let [loops, grown] = [false, false];
     ranges.forEach((row, message) => {
       const probe = messageProbe(network, message);
       onMessage?.(message);
+      const noises = steady?.noiseOf(message);
       for (let node = 0; node < row.length; node++) {
-        let noise = 0;
-        const { signal, rounding } = walker.walk(node, probe, {
-          message(earlier, at) {
-            noise += at.worst(errors[earlier]);
-            loops ||= earlier >= message && at.count > 0;
-          },
-        });
+        let noise = noises?.[node] ?? 0;
+        const { signal, rounding } = steady
+          ? { signal: steady.signal[message][node], rounding: steady.rounding[message][node] }
+          : walker.walk(node, probe, {
+              message(earlier, at) {
+                noise += at.worst(errors[earlier]);
+                loops ||= earlier >= message && at.count > 0;
+              },
+            });
         row[node] = (signal * (peak + step) + noise + (rounding * step) / 2) * ROUND_OFF;
         const error = isLinked(network, node) ? errorOf(message, node, row[node]) : 0;
         grown ||= error > errors[message][node];
@@ -168,6 +173,8 @@ export interface OutputGains extends OutputReach {
   missPower: number;
   exact: number;
   exactPower: number;
+  /** The mean square of the messages' errors at the output. */
+  radioPower: number;
 }
 
 /** The ideal's row, as accurate as the size of the miss calls for: on a large graph it is a long series. */
@@ -183,20 +190,22 @@ export function missOf(lags: Lags, ideal: Ideal, { node, channel }: Output, expe
   }
 }
 
-/** Without `errors`, the messages are taken as exact. */
+/** Without their worst errors and the variances of those, the messages are taken as exact. */
 export function outputGains(
   network: LinearNetwork,
   ideal: Ideal,
   outputs: readonly Output[],
-  errors?: PerMessage,
+  messages?: { errors: PerMessage; variances: PerMessage },
 ): OutputGains[] {
   const walker = new RoundWalker(network);
   const scale = network.scale * ROUND_OFF;
   let expected = 0.01 * scale;
   return outputs.map((output) => {
-    let radio = 0;
+    let [radio, radioPower] = [0, 0];
     const { lags, signal, rounding, age } = channelRow(walker, output.node, output.channel, (message, at) => {
-      if (errors) radio += at.worst(errors[message]);
+      if (!messages) return;
+      radio += at.worst(messages.errors[message]);
+      radioPower += at.variance(messages.variances[message]);
     });
     const miss = missOf(lags, ideal, output, expected);
     const exact = normsOf(miss.exact.lags);
@@ -205,6 +214,7 @@ export function outputGains(
       signal: scale * signal,
       rounding: scale * rounding,
       radio: scale * radio,
+      radioPower: network.scale ** 2 * radioPower,
       age,
       miss: miss.norm * ROUND_OFF + miss.exact.remainder + 1e-12 * scale * signal,
       missPower: miss.power / stretchOf(network) ** 2,

@@ -6,6 +6,7 @@ import { maxOf, sum, times } from '../../math/numbers.ts';
 import { isLinked, messageWeights, outputsOf, type PerMessage, perMessage, type Scales } from './bounds.ts';
 import { filterRecording, type LinearNetwork, periodOf, simulator } from './linear.ts';
 import { type Calibration, ESCAPE_BITS, type NetworkDesign } from './program.ts';
+import { isSteady, profileOf } from './steady.ts';
 import { messageProbe, RoundWalker } from './walk.ts';
 
 export interface AllocationTask extends Pick<NetworkDesign, 'span' | 'allocation' | 'corrects'> {
@@ -72,13 +73,28 @@ function floorsOf(needs: PerMessage, gains: Survey['gains'], exponent: number): 
   });
 }
 
-export function surveyOf(task: AllocationTask, nodes: readonly number[] = [...task.shares.keys()]): Survey {
+/** The parts of a survey that take walks. */
+function growthOf(task: AllocationTask, nodes: readonly number[]): Pick<Survey, 'clean' | 'gains'> {
   const { network, scales } = task;
+  const calibrated = calibrationOf(task) !== undefined;
+  const rangeOf = (signal: number, rounding: number): number =>
+    signal * (scales.peak + scales.step) + (rounding * scales.step) / 2;
+  const room = (power: number): number => (NOISE_DEVIATIONS ** 2 * power) / 3;
+  if (isSteady(network)) {
+    const { signal, rounding, norms, powers } = profileOf(network, nodes);
+    const byGap = calibrated
+      ? powers.map((row) => Float32Array.from(row, room))
+      : norms.map((row) => Float32Array.from(row));
+    return {
+      clean: signal.map((row, message) => row.map((norm, k) => rangeOf(norm, rounding[message][k]))),
+      gains: signal.map((_, message) =>
+        signal.map((_, other) => (other < message ? byGap[message - 1 - other] : undefined)),
+      ),
+    };
+  }
   const walker = new RoundWalker(network);
   const clean = perMessage(network, nodes.length);
   const gains: Survey['gains'] = clean.map(() => clean.map(() => undefined));
-  const calibration = calibrationOf(task);
-  const exponent = calibration ? 2 : 1;
   const probes = times(clean.length, (message) => messageProbe(network, message));
   nodes.forEach((node, k) => {
     probes.forEach((probe, message) => {
@@ -87,16 +103,23 @@ export function surveyOf(task: AllocationTask, nodes: readonly number[] = [...ta
         message(other, at) {
           if (at.count === 0) return;
           row[other] ??= new Float32Array(nodes.length);
-          row[other][k] += calibration ? (NOISE_DEVIATIONS ** 2 * at.power()) / 3 : at.norm();
+          row[other][k] += calibrated ? room(at.power()) : at.norm();
         },
       });
-      clean[message][k] = signal * (scales.peak + scales.step) + (rounding * scales.step) / 2;
+      clean[message][k] = rangeOf(signal, rounding);
     });
   });
+  return { clean, gains };
+}
+
+export function surveyOf(task: AllocationTask, nodes: readonly number[] = [...task.shares.keys()]): Survey {
+  const { clean, gains } = growthOf(task, nodes);
+  const calibration = calibrationOf(task);
+  const exponent = calibration ? 2 : 1;
   const peaks = calibration && observedPeaks(task, calibration);
   const needs = clean.map((row, message) =>
     row.map((range, k) => {
-      if (!peaks) return task.span === 'input' ? scales.peak : range;
+      if (!peaks) return task.span === 'input' ? task.scales.peak : range;
       return Math.min(range, Math.max(range / 2 ** ESCAPE_BITS, calibration.margin * peaks[message][nodes[k]]));
     }),
   );

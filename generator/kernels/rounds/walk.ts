@@ -43,6 +43,14 @@ export class LocalWeights {
     return total / this.stretch ** 2;
   }
 
+  /** The variance of the weighted sum of independent values, one per node. */
+  variance(variances: Float64Array): number {
+    const { nodes, weights } = this;
+    let total = 0;
+    for (let place = 0; place < this.count; place++) total += weights[place] * weights[place] * variances[nodes[place]];
+    return total / this.stretch ** 2;
+  }
+
   /** The largest that the weighted sum can be when each node's value is within its entry of `limits`. */
   worst(limits: Float64Array): number {
     const { nodes, weights } = this;
@@ -89,6 +97,8 @@ function bankRounding({ bank }: LinearNetwork, channel: number): number {
 export interface Visitor {
   /** The weights on the quantization errors of one message of every node, latest first. */
   message?(message: number, at: LocalWeights): void;
+  /** The weights on the registers as update `t` leaves them, and the 1-norm of those on all later rounds' roundings. */
+  registers?(t: number, at: readonly LocalWeights[], sumRounding: number): void;
   /** The weights on the readings of `lag` snapshots ago. */
   readings?(lag: number, at: LocalWeights): void;
 }
@@ -105,6 +115,11 @@ export interface Walked {
 
 /** A walk ends where the oldest state weighs this little: even at its limit it is then worth two register counts. */
 const FORGOTTEN = 2 ** (2 - REGISTER_BITS);
+
+/** Whether a register's update with these gains rounds. */
+export function rounds(gains: readonly number[]): boolean {
+  return !gains.every(Number.isInteger);
+}
 
 export class RoundWalker {
   readonly around: Neighbourhood;
@@ -138,7 +153,7 @@ export class RoundWalker {
     this.rows = network.updates.map((update) =>
       update.map((gains) => ({
         sources: [...gains.keys()].filter((from) => gains[from] !== 0),
-        rounds: !gains.every(Number.isInteger),
+        rounds: rounds(gains),
       })),
     );
   }
@@ -150,11 +165,14 @@ export class RoundWalker {
     // Where links change all nodes have the same quantizers, so this one stands for every place.
     if (changing) this.heard.nodes.fill(node);
     for (const weights of this.after) weights.count = 0;
-    for (let t = gains.length - 1; ; t--) {
+    for (let t = gains.length - 1, sumRounding = 0; ; t--) {
       if (walked.age === 0 && gains[t] !== 0) this.after[register].add(gains[t], this.one);
+      visitor.registers?.(t, this.after, sumRounding);
       walked.rounding += this.undoUpdate(t);
       if (t > 0) {
-        walked.rounding += this.undoRound(t - 1, visitor);
+        const rounding = this.undoRound(t - 1, visitor);
+        walked.rounding += rounding;
+        sumRounding += rounding;
         continue;
       }
       const { after } = this;
