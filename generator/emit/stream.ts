@@ -1,9 +1,10 @@
 /** The C library of one side of a stream design. */
 import { DoesNotFit } from '../errors.ts';
 import { commentText, literal } from '../kernels/c-text.ts';
-import type { Block, CUnit, Rate } from '../kernels/kernel.ts';
+import { withChannels } from '../kernels/channels.ts';
+import type { Block, CContext, Rate } from '../kernels/kernel.ts';
 import { kernelOf } from '../kernels/registry.ts';
-import { cType, needsClamp, type Signal, wordBytes } from '../kernels/signal.ts';
+import { needsClamp, type Signal, wordBytes } from '../kernels/signal.ts';
 import { sum } from '../math/numbers.ts';
 import { portsOf, type Side, type StreamPlan, sidesOf, stepsOn } from '../plan/plan.ts';
 import type { Target } from '../spec/targets.ts';
@@ -48,11 +49,14 @@ function bytesOf(signal: Signal): number {
 }
 
 /** Blocks hand samples on through buffers on the stack. This is how many inputs go through them at a time. */
-function chunkSize(blocks: readonly Block[], callSize: number, target: Target): number {
+function chunkSize(blocks: readonly Block[], callSize: number, target: Target, clampFirst: boolean): number {
   const stackBudget = target.core.wordBits < 32 ? 128 : 512;
   const stackFor = (chunk: number): number => {
     const counts = sampleCounts(blocks, chunk);
-    return sum(blocks.map((block, i) => counts[i] * bytesOf(block.input)));
+    const [{ input }] = blocks;
+    // The caller's own input is copied only a channel at a time, there and back.
+    const copied = clampFirst || channelsOf(blocks[0]) === 1 ? input.width : 2;
+    return sum(blocks.map((block, i) => counts[i] * (i > 0 ? bytesOf(block.input) : copied * wordBytes(input))));
   };
   let chunk = Math.min(callSize, DEFAULT_CALL_SIZE);
   while (chunk > 1 && stackFor(chunk) > stackBudget) chunk = Math.ceil(chunk / 2);
@@ -74,7 +78,9 @@ function sideFiles(plan: StreamPlan, side: Side, target: Target): Files {
   // A packet is unpacked whole, and its samples then go through the other blocks in chunks.
   const first = input.packet && !direct ? 1 : 0;
   const chunked = blocks.slice(first);
-  const chunk = direct ? usualCall : chunkSize(chunked, first ? (input.packet?.samples ?? 1) : usualCall, target);
+  const chunk = direct
+    ? usualCall
+    : chunkSize(chunked, first ? (input.packet?.samples ?? 1) : usualCall, target, clampFirst);
   const counts = [...(first ? [1] : []), ...sampleCounts(chunked, chunk)];
 
   const parts = blocks.map((block, i) => {
@@ -82,7 +88,7 @@ function sideFiles(plan: StreamPlan, side: Side, target: Target): Files {
       blocks.length === 1 ? block.kernel.replaceAll('-', '_') : `${block.kernel.replaceAll('-', '_')}${i + 1}`;
     const prefix = `${name}_${member}`;
     const channels = channelsOf(block);
-    const unitOfC: CUnit = kernelOf(block).c(block, {
+    const context: CContext = {
       prefix,
       core: target.core,
       optimize: plan.optimize,
@@ -90,7 +96,9 @@ function sideFiles(plan: StreamPlan, side: Side, target: Target): Files {
       clampInput: i === 0 && needsClamp(input) && !clampFirst,
       unit,
       render: (template, data) => render(`kernels/${template}`, { prefix, ...data }),
-    });
+    };
+    const single = kernelOf(block).c(block, context);
+    const unitOfC = channels > 1 ? withChannels(single, block, counts[i + 1], context) : single;
     const last = i === blocks.length - 1;
     return {
       ...unitOfC,
@@ -101,10 +109,7 @@ function sideFiles(plan: StreamPlan, side: Side, target: Target): Files {
       member,
       prefix,
       channels: channels > 1 ? channels : 0,
-      inputType: cType(block.input),
       output: portData(block.output, unit),
-      inputCount: counts[i],
-      outputCount: counts[i + 1],
       outputWords: counts[i + 1] * block.output.width,
       from: i > first ? `after${i}` : clampFirst ? 'clamped' : 'in',
       to: last ? `out + written${output.width > 1 ? ` * ${output.width}` : ''}` : `after${i + 1}`,

@@ -113,3 +113,13 @@ test.each(times(14, (seed) => [seed, TARGETS[seed % TARGETS.length]]))(
     await expectVerified(project, [target]);
   },
 );
+
+test.each([
+  ['cortex-m55', { range: [-2048, 2047], step: 1 }],
+  ['cortex-m55', { range: [-8e6, 8e6], step: 1 }],
+  ['cortex-m0', COUNTS],
+])('on %s, channels of %j are taken apart and put together again', async (target, input) => {
+  const project = await fir({ taps: [3, -1], decimate: 2 }, { input: { ...input, channels: 3 } });
+  expect(await outputOf(project, [1, 2, 3, 10, 20, 30, 100, 200, 300])).toEqual([3, 6, 9, 290, 580, 870]);
+  await expectVerified(project, [target]);
+});
