@@ -123,3 +123,13 @@ test.each([
   expect(await outputOf(project, [1, 2, 3, 10, 20, 30, 100, 200, 300])).toEqual([3, 6, 9, 290, 580, 870]);
   await expectVerified(project, [target]);
 });
+
+test('a long filter that needs two more bits gets no finer taps than that', async () => {
+  const project = await design({
+    input: { ...COUNTS, rate: 1 },
+    output: { step: 1, saturate: true },
+    stages: [{ type: 'fir', cutoff: 0.03, length: 128, decimate: 16 }],
+  });
+  expect(project.plan.steps[0].block).toMatchObject({ accumulatorBits: 34, shift: 17 });
+  await expectVerified(project, ['cortex-m0']);
+});

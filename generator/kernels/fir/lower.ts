@@ -6,14 +6,21 @@ import { storageBits } from '../signal.ts';
 import type { FirDesign } from './kernel.ts';
 import type { FirBlock } from './model.ts';
 
+/** Taps for a sum of this many bits are still so small that a core without long products adds them in a few 32-bit runs. */
+const RUN_BITS = 34;
+
 /** From cheapest to most accurate. */
 const FORMATS = [
   { tapBits: 16, accumulatorBits: 32 },
+  { tapBits: 16, accumulatorBits: RUN_BITS },
   { tapBits: 16, accumulatorBits: 64 },
   { tapBits: 32, accumulatorBits: 64 },
 ];
 
 export const FIR_LEVELS = FORMATS.length;
+
+/** The levels that are quicker than the next on every core, and so are worth a few more taps. */
+export const DISTINCT_LEVELS = [...FORMATS.keys()].filter((level) => FORMATS[level].accumulatorBits !== RUN_BITS);
 
 /** The real gain that one count of a tap stands for. */
 export function tapStep({ input, output, shift }: Pick<FirBlock, 'input' | 'output' | 'shift'>): number {
@@ -93,5 +100,7 @@ export function lowerFir(design: FirDesign, context: LowerContext): FirBlock | u
 
 export function firCost({ taps, down, input, accumulatorBits }: FirBlock): number {
   const wide = storageBits(input) > 16 || maxAbs(taps) > wordRange(16).max;
-  return ((taps.length + 2) / down) * (accumulatorBits > 32 ? 2 : 1) * (wide ? 2 : 1);
+  return (
+    ((taps.length + 2) / down) * (accumulatorBits > RUN_BITS ? 2 : accumulatorBits > 32 ? 1.5 : 1) * (wide ? 2 : 1)
+  );
 }
