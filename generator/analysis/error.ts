@@ -34,18 +34,29 @@ export interface ErrorAnalysis extends ErrorBudget {
   worst: OutputValue;
 }
 
+/** The product of two such numbers is exact in a double. */
+const isShort = (value: number): boolean => Math.fround(value) === value;
+
+const addsExactly = (a: number, b: number): boolean => a + b - a === b && a + b - b === a;
+
 /** One source's effect on one output value. */
 class Share implements Interval {
   min = 0;
   max = 0;
   mean = 0;
   variance = 0;
+  /** No round-off has gone into `min` and `max`. */
+  exact = true;
 
   /** Zero counts as a value of every source, since that is what it was before reset. */
-  add(weight: number, source: Disturbance): void {
+  add(weight: number, source: Omit<Disturbance, 'kind'>): void {
     const [a, b] = [weight * source.min, weight * source.max];
-    this.min += Math.min(a, b, 0);
-    this.max += Math.max(a, b, 0);
+    const [below, above] = [Math.min(a, b, 0), Math.max(a, b, 0)];
+    this.exact &&=
+      weight === 0 ||
+      ([weight, source.min, source.max].every(isShort) && addsExactly(this.min, below) && addsExactly(this.max, above));
+    this.min += below;
+    this.max += above;
     this.mean += weight * source.mean;
     this.variance += weight * weight * source.variance;
   }
@@ -77,6 +88,12 @@ interface Breakdown extends OutputValue {
 
 function sides(shares: readonly Share[]): { below: number; above: number } {
   return { below: -sum(shares.map((share) => share.min)), above: sum(shares.map((share) => share.max)) };
+}
+
+function isExact(shares: readonly Share[]): boolean {
+  const total = new Share();
+  for (const share of shares) total.add(1, share);
+  return total.exact && shares.every((share) => share.exact);
 }
 
 /** The age beyond which less than a negligible share of the total lies. */
@@ -133,6 +150,7 @@ function* breakdowns(
       const slack = actualResidual * actualPeak + idealGrowth * idealResidual * idealPeak;
       shares[1].min -= slack;
       shares[1].max += slack;
+      shares[1].exact &&= slack === 0;
       yield { node, tick, ideal: idealWeights, difference, memory: memoryOf(sizeByAge), shares, opaque };
     }
   }
@@ -142,7 +160,7 @@ function* breakdowns(
 export function analyseError(problem: ErrorProblem): ErrorAnalysis {
   const { sources, sourceOf } = listSources(problem.actual.flow);
   const totals = sources.map(() => ({ power: 0, mean: 0 }));
-  let [count, power, largest, opaque] = [0, 0, -1, false];
+  let [count, power, largest, opaque, exact] = [0, 0, -1, false, true];
   let worst!: Breakdown;
   for (const value of breakdowns(problem, sourceOf, sources.length)) {
     const { shares } = value;
@@ -154,13 +172,16 @@ export function analyseError(problem: ErrorProblem): ErrorAnalysis {
     });
     power += sum(shares.map((share) => share.variance)) + sum(shares.map((share) => share.mean)) ** 2;
     opaque ||= value.opaque;
+    exact &&= isExact(shares);
     count++;
   }
   if (opaque) return { bound: null, predictedRms: null, bias: null, terms: [], worst };
 
   const { below, above } = sides(worst.shares);
+  // A bound such as half a step must meet a max-error of just that.
+  const margin = exact ? 1 : SUM_MARGIN;
   const terms = sources.map((source, i): ErrorTerm => {
-    const bound = (above >= below ? worst.shares[i].max : -worst.shares[i].min) * SUM_MARGIN;
+    const bound = (above >= below ? worst.shares[i].max : -worst.shares[i].min) * margin;
     return { ...source, bound, rms: Math.sqrt(totals[i].power / count), bias: totals[i].mean / count };
   });
   const present = terms.filter((term) => term.bound > 0 || term.rms > 0);
