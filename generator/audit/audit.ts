@@ -74,7 +74,7 @@ export async function audit(project: Project, options: AuditOptions = {}): Promi
     { stage: plan.stages.length - 1, ...coded?.findings },
   ];
   const { stages, checks } = stagesOf(plan, findings);
-  const verdicts = await verdictsFor({ project, target, evidence, footprint: targets[0], checks, reporter });
+  const verdicts = await verdictsFor({ project, target, evidence, footprint: targets[0], recording, checks, reporter });
   const result: Audit = {
     format: AUDIT_FORMAT,
     name: plan.name,

@@ -1,14 +1,16 @@
 /** What would meet a requirement that failed. Each remedy is a design that was made and checked, not a guess. */
-import type { Reporter } from '../errors.ts';
+import { CheckError, type Reporter } from '../errors.ts';
 import { radioCost } from '../kernels/rounds/radio.ts';
 import { brief, roundedUp } from '../math/numbers.ts';
+import { packetFormatOf } from '../plan/packets.ts';
 import { type Plan, resultSignal } from '../plan/plan.ts';
 import type { Project } from '../plan/project.ts';
 import type { Target } from '../spec/targets.ts';
 import { measure } from '../verify/footprint.ts';
-import { bitsOwner, type Edit, setMaxError, variantOf } from './variants.ts';
+import { type Edit, rateIn, setMaxError, variantOf } from './variants.ts';
 
-export type Requirement = 'max-error' | 'flash' | 'ram' | 'instructions';
+export const REQUIREMENTS = ['max-error', 'flash', 'ram', 'instructions'] as const;
+export type Requirement = (typeof REQUIREMENTS)[number];
 
 interface Attempt {
   edit: Edit;
@@ -35,29 +37,64 @@ function budgetAttempt(original: Plan): Attempt[] {
   return [{ edit, describe: (plan) => `drop the budget, which then comes to ${brief(bitsOf(plan))} bits` }];
 }
 
+/** It names only the attempts that change the spec. */
 function together(attempts: readonly Attempt[]): Attempt {
+  let changing = attempts;
   return {
     edit(spec) {
-      for (const { edit } of attempts) edit(spec);
+      changing = attempts.filter(({ edit }) => {
+        const before = JSON.stringify(spec);
+        edit(spec);
+        return JSON.stringify(spec) !== before;
+      });
     },
-    describe: (plan) => attempts.map(({ describe }) => describe(plan)).join(' and '),
+    describe: (plan) => changing.map(({ describe }) => describe(plan)).join(' and '),
   };
 }
 
 function moreBits(extra: number): Attempt {
-  let bits = 0;
+  let change = '';
   const edit: Edit = (spec) => {
-    const owner = bitsOwner(spec);
-    if (owner) owner.bits = bits = Number(owner.bits) + extra;
+    const rate = rateIn(spec);
+    rate?.set(rate.bits + extra);
+    change = `set ${rate?.key} to ${(rate?.bits ?? 0) + extra}`;
   };
-  return { edit, describe: () => `give the stage ${bits} bits` };
+  return { edit, describe: () => change };
 }
 
-/** Groups of attempts. In each, the first that works is reported. */
+/** Sets keys of the last stage, which is where a coder is. A stage that lacks one refuses it, and the attempt fails. */
+function lastStage(plan: Plan, keys: Record<string, unknown>): Attempt {
+  const index = plan.stages.length - 1;
+  const changes = Object.entries(keys).map(([key, value]) => `stages[${index}].${key} to ${value}`);
+  return { edit: (spec) => Object.assign(spec.stages[index], keys), describe: () => `set ${changes.join(' and ')}` };
+}
+
+/** Ways to lower a coder's own error. Trained levels clip, which takes many more bits to mend. */
+function finerCoding(plan: Plan): Attempt[] {
+  const limit = plan.require['max-error'] ?? 0;
+  const more = [1, 2, 3, 4, 6, 8].map(moreBits);
+  const unclipped = lastStage(plan, { span: 'range' });
+  const { type } = plan.stages[plan.stages.length - 1];
+  if (type === 'predictive-coder') return [limit, limit / 2, 0].map((error) => lastStage(plan, { 'max-error': error }));
+  return type === 'quantizer' ? [unclipped, ...more.flatMap((each) => [each, together([unclipped, each])])] : more;
+}
+
+/** A coder holds a packet's samples, and its work is mostly that of its predictors. */
+function lighterCoding(requirement: Requirement, plan: Plan): Attempt[] {
+  const samples = packetFormatOf(plan)?.samples ?? 0;
+  if (requirement === 'ram') {
+    const sizes = [2, 4, 8, 16].map((part) => Math.floor(samples / part)).filter((size) => size >= 2);
+    return sizes.map((packet) => lastStage(plan, { packet }));
+  }
+  const predicts = plan.stages.at(-1)?.type === 'predictive-coder';
+  return predicts ? [8, 4, 2, 0].map((order) => lastStage(plan, { order, predictors: 1 })) : [];
+}
+
+/** Groups of attempts. In each, the first that works is reported. The last group is tried only if no other works. */
 function attemptsFor(requirement: Requirement, plan: Plan): Attempt[][] {
   if (requirement === 'max-error') {
     const single = [...budgetAttempt(plan), freeOutput, ...(plan.input.exact ? [] : [finerInput])];
-    return [[...single, ...(plan.kind === 'stream' || plan.later ? [1, 2, 4, 8].map(moreBits) : []), together(single)]];
+    return [[...single, ...(plan.kind === 'stream' || plan.later ? finerCoding(plan) : [])], [together(single)]];
   }
   const optimize = requirement === 'instructions' ? 'speed' : 'size';
   const looser = [4, 64, 4096].map(
@@ -78,29 +115,69 @@ function attemptsFor(requirement: Requirement, plan: Plan): Attempt[][] {
     edit: (spec) => Object.assign(spec, { optimize }),
     describe: () => `set optimize to ${optimize}`,
   };
-  return [plan.optimize === optimize ? [] : [tuning], [calls], plan.errorBound ? looser : []];
+  const settings = [...(plan.optimize === optimize ? [] : [tuning]), calls];
+  const cheaper = [plan.errorBound ? looser : [], lighterCoding(requirement, plan)];
+  const both = cheaper.flat().map((attempt) => together([...settings, attempt]));
+  return [...settings.map((setting) => [setting]), ...cheaper, both];
 }
 
-export async function remediesFor(
-  project: Project,
-  requirement: Requirement,
-  found: number,
-  target: Target,
-  reporter: Reporter,
-): Promise<string[]> {
-  const limit = project.plan.require[requirement] ?? 0;
+export type Figures = Record<Requirement, number | null>;
+
+export interface RemedyTask {
+  project: Project;
+  target: Target;
+  /** Of the design as it is. */
+  figures: Figures;
+  /** The counts that a coder's instructions are counted on. */
+  recording?: number[];
+  reporter: Reporter;
+}
+
+/** What a variant gives for `requirement` and for those that it might spoil, or undefined if it misses that one. */
+async function figuresOf(plan: Plan, requirement: Requirement, task: RemedyTask): Promise<Figures | undefined> {
+  const { require } = task.project.plan;
+  const meets = (value: number | null): boolean => value !== null && value <= (require[requirement] ?? 0);
+  if (requirement === 'max-error' && !meets(plan.errorBound)) return undefined;
+  const costs = REQUIREMENTS.some((each) => each !== 'max-error' && require[each] !== undefined);
+  const unmeasured = { flash: null, ram: null, instructions: null };
+  const footprint = costs
+    ? await measure(plan, task.target, task.recording).catch((error) => {
+        if (error instanceof CheckError) return unmeasured;
+        throw error;
+      })
+    : unmeasured;
+  const figures = { ...footprint, 'max-error': plan.errorBound };
+  return meets(figures[requirement]) ? figures : undefined;
+}
+
+/** The requirements that the design meets and the variant, by its own limits, does not. */
+function spoiled(variant: Plan, after: Figures, { project, figures: before }: RemedyTask): string[] {
+  return REQUIREMENTS.flatMap((each) => {
+    const [limit, value] = [variant.require[each], after[each]];
+    const wasMet = (before[each] ?? Infinity) <= (project.plan.require[each] ?? Infinity);
+    return wasMet && limit !== undefined && value !== null && value > limit
+      ? `${each} then fails at ${brief(value)}`
+      : [];
+  });
+}
+
+export async function remediesFor(requirement: Requirement, task: RemedyTask): Promise<string[]> {
+  const { project, reporter } = task;
   const remedies: string[] = [];
-  for (const group of attemptsFor(requirement, project.plan)) {
+  const groups = attemptsFor(requirement, project.plan);
+  reporter.progress(`looking for a design that meets require.${requirement}`);
+  for (const group of groups) {
+    if (group === groups.at(-1) && remedies.length > 0) break;
     for (const { edit, describe } of group) {
-      reporter.progress(`looking for a design that meets require.${requirement}`);
       const plan = await variantOf(project, edit);
-      const value =
-        plan && (requirement === 'max-error' ? plan.errorBound : (await measure(plan, target))[requirement]);
-      if (!plan || typeof value !== 'number' || value > limit) continue;
-      remedies.push(`${describe(plan)} (${requirement} ${brief(value)})`);
+      const figures = plan && (await figuresOf(plan, requirement, task));
+      if (!plan || !figures) continue;
+      const outcome = [`${requirement} ${brief(figures[requirement] ?? 0)}`, ...spoiled(plan, figures, task)];
+      remedies.push(`${describe(plan)} (${outcome.join('; ')})`);
       break;
     }
   }
+  const found = task.figures[requirement] ?? 0;
   return [
     ...remedies,
     `raise require.${requirement} to ${requirement === 'max-error' ? roundedUp(found) : Math.ceil(found)}`,

@@ -9,7 +9,7 @@ import { measure } from '../verify/footprint.ts';
 import { codingAudit } from './coding.ts';
 import { observe } from './observe.ts';
 import type { SweepPoint } from './types.ts';
-import { bitsOwner, type Edit, type EditableSpec, setMaxError, variantOf } from './variants.ts';
+import { type Edit, type EditableSpec, rateIn, setMaxError, variantOf } from './variants.ts';
 
 interface Setting {
   setting: string;
@@ -31,8 +31,8 @@ function budgetSettings(current: number, values: readonly number[]): Setting[] {
   return [...new Set(budgets)].map((bits) => ({
     setting: `bits: ${bits}`,
     edit(spec) {
-      const owner = bitsOwner(spec);
-      if (owner) owner.bits = bits;
+      const rate = rateIn(spec);
+      if (rate) rate.set(bits);
       else spec.stages[0].budget = { bits };
       setMaxError(spec, undefined);
     },
@@ -68,7 +68,7 @@ export interface SweepTask {
 
 export async function sweep({ project, values, target, input, reporter }: SweepTask): Promise<SweepPoint[]> {
   if (!project.source) throw new InputError('a sweep designs afresh, so it needs the spec and not a saved plan');
-  const current = bitsOwner(project.source.spec as EditableSpec)?.bits ?? payloadOf(project.plan);
+  const current = rateIn(project.source.spec as EditableSpec)?.bits ?? payloadOf(project.plan);
   const settings = typeof current === 'number' ? budgetSettings(current, values) : wordSettings(project.plan, values);
   const points = new Map<string, SweepPoint>();
   for (const [index, { setting, edit }] of settings.entries()) {

@@ -3,11 +3,18 @@ import { MotegenError } from '../errors.ts';
 import type { Plan } from '../plan/plan.ts';
 import { load, type Project } from '../plan/project.ts';
 
+interface EditableStage {
+  type: string;
+  bits?: unknown;
+  budget?: number | { bits?: unknown };
+  [key: string]: unknown;
+}
+
 /** The parts of a spec, as written, that the audit tries changing. */
 export interface EditableSpec {
   input: { bits?: number; block?: number };
   network?: { snapshots?: number };
-  stages: { bits?: unknown; budget?: { bits?: unknown } }[];
+  stages: EditableStage[];
   output?: object;
   require?: { 'max-error'?: number };
   optimize?: string;
@@ -33,7 +40,25 @@ export function setMaxError(spec: EditableSpec, limit: number | undefined): void
   spec.require = { ...spec.require, 'max-error': limit };
 }
 
-/** The object whose `bits` sets the design's rate: the last stage's budget, or its own word length. */
-export function bitsOwner({ stages }: EditableSpec): { bits?: unknown } | undefined {
-  return stages.map((stage) => stage.budget ?? stage).findLast(({ bits }) => typeof bits === 'number');
+/** The number that sets a design's rate, and its key in the spec. */
+export interface Rate {
+  key: string;
+  bits: number;
+  set(bits: number): void;
+}
+
+/** The budget, or else the word length, of the last stage that states one. */
+export function rateIn({ stages }: EditableSpec): Rate | undefined {
+  const rates = stages.flatMap((stage, index): Rate[] => {
+    const { budget } = stage;
+    const [owner, key]: [Record<string, unknown>, string] =
+      typeof budget === 'object' ? [budget, 'bits'] : [stage, budget === undefined ? 'bits' : 'budget'];
+    const bits = owner[key];
+    if (typeof bits !== 'number') return [];
+    const set = (value: number): void => {
+      owner[key] = value;
+    };
+    return [{ key: `stages[${index}].${owner === stage ? key : 'budget.bits'}`, bits, set }];
+  });
+  return rates.at(-1);
 }

@@ -7,7 +7,7 @@ import type { Target } from '../spec/targets.ts';
 import type { Footprint } from '../verify/footprint.ts';
 import { missingTools, missingToolsMessage } from '../verify/tools.ts';
 import type { Evidence } from './evidence.ts';
-import { type Requirement, remediesFor } from './remedies.ts';
+import { REQUIREMENTS, type Requirement, remediesFor } from './remedies.ts';
 import type { Verdict } from './types.ts';
 
 export interface Case {
@@ -15,6 +15,8 @@ export interface Case {
   target: Target;
   evidence: Evidence;
   footprint: Footprint;
+  /** The counts that the footprint was measured with. */
+  recording?: number[];
   checks: readonly Check[];
   reporter: Reporter;
 }
@@ -31,8 +33,7 @@ function overflowVerdict({ ranges }: Evidence): Verdict {
     label: 'no overflow',
     status: statusOf(failing.length === 0),
     basis: 'proven',
-    detail:
-      detail.join('; ') || `all ${ranges.length} signals fit their words, or are clamped to them, for every input`,
+    detail: detail.join('; ') || 'every signal fits its word, or is clamped to it, for every input',
     ...(failing.length > 0 && {
       remedies: failing.map(
         (range) => `give the ${range.label} ${bitsFor(range)} bits, or generate the plan afresh from its spec`,
@@ -58,16 +59,15 @@ function uncheckedReason(requirement: Requirement, target: Target): string {
   return `the design could not be built or run for ${target.name}`;
 }
 
-async function requirementVerdict(
-  requirement: Requirement,
-  { project, target, evidence, footprint, reporter }: Case,
-): Promise<Verdict[]> {
+async function requirementVerdict(requirement: Requirement, subject: Case): Promise<Verdict[]> {
+  const { project, target, evidence, footprint } = subject;
   const { require, input } = project.plan;
   const limit = require[requirement];
   if (limit === undefined) return [];
   const { error } = evidence;
   const isError = requirement === 'max-error';
-  const found = isError ? (error.bound ?? error.worstFound) : footprint[requirement];
+  const figures = { ...footprint, 'max-error': error.bound ?? error.worstFound };
+  const found = figures[requirement];
   const basis = isError ? error.basis : 'measured';
   if (found === null)
     return [{ label: requirement, status: 'unchecked', basis, detail: uncheckedReason(requirement, target) }];
@@ -86,16 +86,12 @@ async function requirementVerdict(
     basis,
     detail: `${scope[basis]}; the limit is ${limit}`,
   };
-  return [
-    found <= limit
-      ? verdict
-      : { ...verdict, remedies: await remediesFor(project, requirement, found, target, reporter) },
-  ];
+  return [found <= limit ? verdict : { ...verdict, remedies: await remediesFor(requirement, { ...subject, figures }) }];
 }
 
 export async function verdictsFor(subject: Case): Promise<Verdict[]> {
   const verdicts = [overflowVerdict(subject.evidence), ...consistencyVerdict(subject.evidence)];
-  for (const requirement of ['max-error', 'flash', 'ram', 'instructions'] as const) {
+  for (const requirement of REQUIREMENTS) {
     verdicts.push(...(await requirementVerdict(requirement, subject)));
   }
   return [

@@ -142,3 +142,40 @@ test("in a browser, the report loads nothing, leads with the verdict, draws its 
     await browser.close();
   }
 });
+
+/** The spec with the changes that a remedy names, as its reader would make them. */
+function remedied(original, remedy) {
+  const edited = structuredClone(original);
+  for (const [, stage, key, value] of remedy.matchAll(/stages\[(\d+)\]\.(\S+) to (\S+)/g))
+    edited.stages[stage][key] = key === 'span' ? value : Number(value);
+  return edited;
+}
+
+test.each([
+  [{ type: 'predictive-coder', 'max-error': 4 }, { 'max-error': 2 }, /max-error to 2 /],
+  [
+    { type: 'quantizer', budget: 4, distribution: 'gaussian' },
+    { 'max-error': 600 },
+    /span to range and .*budget to 6 /,
+  ],
+  [{ type: 'quantizer', bits: 8 }, { ram: 80 }, /packet to 64 /],
+])('the remedy for a coder %j that misses %j works', async (stage, require, expected) => {
+  const coder = { input: COUNTS, stages: [stage], require, target: 'host' };
+  const [remedy] = verdict(await audit(await design(coder)), Object.keys(require)[0]).remedies;
+  expect(remedy).toMatch(expected);
+  expect((await audit(await design(remedied(coder, remedy)))).passed).toBe(true);
+});
+
+test('a remedy says which other requirement it spoils', async () => {
+  const coder = { input: COUNTS, stages: [{ type: 'quantizer', bits: 8 }], target: 'host' };
+  const result = await audit(await design({ ...coder, require: { 'max-error': 100, ram: 300 } }));
+  expect(verdict(result, 'max-error').remedies[0]).toMatch(/bits to 9 .*ram then fails at 5\d\d/);
+});
+
+test('a bound of exactly the limit meets it', async () => {
+  const half = { input: COUNTS, output: { step: 1 }, stages: [{ type: 'fir', taps: [0.5, 0.25] }] };
+  expect(await audit(await design({ ...half, require: { 'max-error': 0.5 } }))).toMatchObject({
+    passed: true,
+    error: { bound: 0.5, worstFound: 0.5 },
+  });
+});
