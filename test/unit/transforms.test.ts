@@ -134,6 +134,17 @@ describe('in front of a quantizer', () => {
   });
 });
 
+describe.each([{ type: 'quantizer', step: 1 }, { type: 'predictive-coder' }])('in front of %j', (coder) => {
+  test.each(Object.keys(LOSSLESS))('lossless %s stays lossless, and that is proven', async (name) => {
+    const range = [-100, 100];
+    const project = await headDesign([LOSSLESS[name], coder], { input: { range, step: 1, samples: 'samples.csv' } });
+    const x = [...randomCounts(20 * NODES, range), ...randomCounts(100 * NODES, [0, 1]).map((bit) => range[bit])];
+    expect(await decoded(project, x)).toEqual(x);
+    expect(project.plan.errorBound).toBeLessThan(1e-6);
+    if (name === 'cluster-transform') await expectVerified(project);
+  });
+});
+
 describe('awkward graphs', () => {
   // A star, whose eigenvalue 1 is repeated, beside a pair and a lone node.
   const apart = [...times(5, (leaf) => [0, leaf + 1]), [6, 7]];

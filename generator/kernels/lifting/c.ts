@@ -13,7 +13,7 @@ export function roundedSum({ shift, accumulatorBits }: Pick<LiftingBlock, 'shift
 }
 
 export function liftingC(block: LiftingBlock, { prefix, clampInput, render }: CContext): CUnit {
-  const { input, output, steps, shift, accumulatorBits, undo } = block;
+  const { input, output, steps, shift, accumulatorBits, undo, inputShift } = block;
   const order = (name: string, about: string, words: number[]) =>
     words.some((word, k) => word !== k) && indexTable(name, about, words);
   const load = order('load', 'The working word that each input goes to.', block.load);
@@ -34,6 +34,7 @@ export function liftingC(block: LiftingBlock, { prefix, clampInput, render }: CC
       entryBitsOf(steps),
     );
   const { definitions, tableBytes } = defineTables(prefix, [load, program, weights, store]);
+  const sample = clampInput ? `mg_clamp32(in[k], ${literal(input.min)}, ${literal(input.max)})` : 'in[k]';
   const code = render('lifting', {
     definitions,
     load,
@@ -51,7 +52,7 @@ export function liftingC(block: LiftingBlock, { prefix, clampInput, render }: CC
     wide: accumulatorBits > 32,
     sign: undo ? '-' : '+',
     rounded: roundedSum(block),
-    sample: clampInput ? `mg_clamp32(in[k], ${literal(input.min)}, ${literal(input.max)})` : 'in[k]',
+    sample: inputShift ? `(int32_t)((${sample} + INT64_C(${2 ** (inputShift - 1)})) >> ${inputShift})` : sample,
   });
   const summary = `${undo ? 'inverse ' : ''}integer lifting, ${steps.length} steps on ${block.words} words`;
   return { summary, members: [], code, tableBytes };

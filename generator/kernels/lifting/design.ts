@@ -24,7 +24,12 @@ export function isWellFormed({ words, load, steps, store }: Program): boolean {
 }
 
 export const designSchema = z
-  .strictObject({ kernel: z.literal('lifting'), ...programKeys(z.number()) })
+  .strictObject({
+    kernel: z.literal('lifting'),
+    ...programKeys(z.number()),
+    /** The step that the sums are expected to be rounded to, so that the ideal's ranges can leave room for that. */
+    grain: z.number().positive().optional(),
+  })
   .refine(isWellFormed, 'a step reads its own word, or one that does not exist');
 
 export type LiftingDesign = z.output<typeof designSchema>;
@@ -59,7 +64,7 @@ export function wholeSteps(real: readonly LiftingStep[], bits: number): { steps:
 }
 
 /** The two blocks of a lossless transform: the program with its weights on the grid, and its inverse. */
-export function liftingPair(program: Program): { forward: LiftingDesign; inverse: LiftingDesign } {
+export function liftingPair(program: Program, grain?: number): { forward: LiftingDesign; inverse: LiftingDesign } {
   const snapped = { ...program, steps: snappedSteps(program.steps, WEIGHT_BITS) };
-  return { forward: { kernel: 'lifting', ...snapped }, inverse: { kernel: 'lifting', ...reversed(snapped) } };
+  return { forward: { kernel: 'lifting', ...snapped, grain }, inverse: { kernel: 'lifting', ...reversed(snapped) } };
 }

@@ -1,7 +1,8 @@
 /** The lifting kernel: an integer transform across the words of a sample that its inverse undoes bit for bit. */
 import * as z from 'zod';
-import { type Disturbance, type Flow, type NodeId, roundingError } from '../../analysis/flow.ts';
-import { contains, hull, maxAbs, sum, times, wordRange } from '../../math/numbers.ts';
+import { type Disturbance, type Flow, type NodeId, roundingError, uniformDisturbance } from '../../analysis/flow.ts';
+import { proveRanges } from '../../analysis/ranges.ts';
+import { contains, floorLog2, hull, maxAbs, sum, times, wordRange } from '../../math/numbers.ts';
 import { blockKeys, type Kernel, type LowerContext } from '../kernel.ts';
 import { lostBits, termsOf } from '../matrix/rows.ts';
 import { wordOf } from '../signal.ts';
@@ -15,6 +16,7 @@ import {
   WEIGHT_BITS,
   wholeSteps,
 } from './design.ts';
+import { LIFTED, restoredBy } from './exact.ts';
 import type { LiftingBlock, LiftingStep } from './model.ts';
 
 /** Runs a program on nodes. `update` gives the node of a step's word after the step. */
@@ -51,7 +53,7 @@ export function liftedWords(block: Lifting, flow: Flow, inputs: NodeId[]): NodeI
       word: { step: input.step / 2 ** shift, bits: accumulatorBits },
     });
     return flow.add({
-      label: 'lifted word',
+      label: LIFTED,
       terms: [
         { from: words[step.target], gain: 1 },
         { from: total, gain: undo ? -1 : 1 },
@@ -62,24 +64,60 @@ export function liftedWords(block: Lifting, flow: Flow, inputs: NodeId[]): NodeI
   });
 }
 
+/** The words that a block stores, whatever it is handed. */
+function storedWords(block: LiftingBlock, flow: Flow, inputs: NodeId[]): NodeId[] {
+  const { inputShift = 0 } = block;
+  const step = block.input.step * 2 ** inputShift;
+  const disturbance = roundingError(step, inputShift);
+  const loaded = disturbance
+    ? inputs.map((from) => flow.add({ label: 'rounded input', terms: [{ from, gain: 1 }], disturbance }))
+    : inputs;
+  return liftedWords({ ...block, input: { ...block.input, step } }, flow, loaded);
+}
+
+/** Where the block undoes another exactly, their roundings cancel, and its value is that one's input. */
 function liftingFlow(block: LiftingBlock, flow: Flow, inputs: NodeId[]): NodeId[] {
   const word = wordOf(block.output);
-  return liftedWords(block, flow, inputs).map((from) =>
-    flow.add({ label: 'output', terms: [{ from, gain: 1 }], word }),
+  const stored = storedWords(block, flow, inputs);
+  const restored = restoredBy(block, block.shift, flow, inputs);
+  if (restored?.step !== block.output.step)
+    return stored.map((from) => flow.add({ label: 'output', terms: [{ from, gain: 1 }], word }));
+  proveRanges(flow);
+  return restored.nodes.map((from, k) =>
+    flow.add({ label: 'output', terms: [{ from, gain: 1 }], limits: flow.nodes[stored[k]].range, word }),
   );
 }
 
-/** The output has the input's step, in the shorter word if that holds it. Sums get 64 bits once 32 have overflowed. */
-function lowerLifting(design: LiftingDesign, context: LowerContext): LiftingBlock | undefined {
+/**
+ * The output has the input's step, or the coarser one at which the block is an exact inverse, in the shorter word if
+ * that holds it. Sums get 64 bits once 32 have overflowed.
+ */
+function lowerLifting({ grain: _, ...design }: LiftingDesign, context: LowerContext): LiftingBlock | undefined {
   const { input, output, headroom, probe } = context;
   const { steps, shift } = wholeSteps(design.steps, WEIGHT_BITS);
   if (headroom > 1 || steps.some((step) => maxAbs(step.values) > wordRange(32).max)) return undefined;
   const accumulatorBits = headroom > 0 ? 64 : 32;
-  const draft = { ...design, input, output, saturate: false, steps, shift, accumulatorBits };
-  const range = hull(probe((flow, inputs) => liftingFlow(draft, flow, inputs)));
-  const reach = { min: Math.round(range.min / input.step) + 0, max: Math.round(range.max / input.step) };
+  let step = input.step;
+  probe((flow, inputs) => {
+    step = Math.max(step, restoredBy(design, 0, flow, inputs)?.step ?? 0);
+    return [];
+  });
+  const inputShift = floorLog2(step / input.step);
+  step = input.step * 2 ** inputShift;
+  const draft = {
+    ...design,
+    input,
+    output,
+    saturate: false,
+    steps,
+    shift,
+    accumulatorBits,
+    ...(inputShift > 0 && { inputShift }),
+  };
+  const range = hull(probe((flow, inputs) => storedWords(draft, flow, inputs)));
+  const reach = { min: Math.round(range.min / step) + 0, max: Math.round(range.max / step) };
   const bits = output.bits <= 16 && contains(wordRange(16), reach) ? 16 : 32;
-  return { ...draft, output: { ...output, ...reach, bits, step: input.step } };
+  return { ...draft, output: { ...output, ...reach, bits, step } };
 }
 
 function weightCount({ steps }: Program): number {
@@ -95,6 +133,7 @@ export const lifting: Kernel<LiftingDesign, LiftingBlock> = {
       ...programKeys(z.int32()),
       shift: z.number().int().min(0).max(WEIGHT_BITS),
       accumulatorBits: z.literal([32, 64]),
+      inputShift: z.number().int().min(1).max(31).optional(),
     })
     .refine(
       (block) =>
@@ -110,6 +149,10 @@ export const lifting: Kernel<LiftingDesign, LiftingBlock> = {
       flow.add({
         label: 'lifted word',
         terms: [{ from: words[step.target], gain: 1 }, ...termsOf(step, words, design.undo ? -1 : 1)],
+        disturbance:
+          design.grain && !step.values.every(Number.isInteger)
+            ? uniformDisturbance('approximation', { min: -design.grain / 2, max: design.grain / 2 })
+            : undefined,
       }),
     ).map((from) => flow.add({ label: 'output', terms: [{ from, gain: 1 }] })),
 

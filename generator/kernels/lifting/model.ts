@@ -1,5 +1,5 @@
 import { rowProduct, type ScaledRow } from '../matrix/model.ts';
-import type { Format, Processor } from '../model.ts';
+import { type Format, type Processor, roundShift } from '../model.ts';
 
 /** Adds a rounded, weighted sum of other words to the word `target`. Subtracting the same sum undoes it exactly. */
 export interface LiftingStep {
@@ -25,6 +25,8 @@ export interface LiftingBlock {
   /** Every sum is divided by 2^shift and rounded to nearest, ties up. */
   shift: number;
   accumulatorBits: number;
+  /** Each input is first divided by 2^inputShift and rounded likewise, back to the step that it was lifted at. */
+  inputShift?: number;
 }
 
 export function createLifting(block: LiftingBlock): Processor {
@@ -34,7 +36,7 @@ export function createLifting(block: LiftingBlock): Processor {
       const output: number[] = [];
       for (let first = 0; first < input.length; first += block.input.width) {
         const words = new Array<number>(block.words).fill(0);
-        for (const [k, word] of block.load.entries()) words[word] = input[first + k];
+        for (const [k, word] of block.load.entries()) words[word] = roundShift(input[first + k], block.inputShift ?? 0);
         for (const row of rows) words[row.target] += (block.undo ? -1 : 1) * rowProduct(row, words, 0);
         for (const word of block.store) output.push(words[word]);
       }

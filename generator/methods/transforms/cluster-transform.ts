@@ -4,6 +4,7 @@ import { OptionError } from '../../errors.ts';
 import type { Graph } from '../../math/graph.ts';
 import { maxOf } from '../../math/numbers.ts';
 import { label, wholeNumber } from '../../spec/fields.ts';
+import type { CodingContext } from '../coders/context.ts';
 import type { StreamMethod } from '../method.ts';
 import { clusterLevels, clusterLifting, clusterTransform, coefficientLabels, SCALINGS } from './cluster-levels.ts';
 import { connectedPieces, type Partition } from './partition.ts';
@@ -48,7 +49,7 @@ function givenPartition(clusters: string[][], graph: Graph): Partition {
 export const method: StreamMethod<z.output<typeof options>> = {
   kind: 'stream',
   options,
-  design(given, context) {
+  design(given, context: CodingContext) {
     const { clusters, lossless, scaling } = given;
     if (lossless && scaling) throw new OptionError('scaling', 'the lossless form has means and differences, unscaled');
     const graph = snapshotGraph(context, MAX_NODES);
@@ -68,6 +69,6 @@ export const method: StreamMethod<z.output<typeof options>> = {
       { label: 'Nodes at each level', value: [ids.length, ...levels.map((level) => level.length)].join(', ') },
       { label: 'Largest cluster', value: Math.max(1, maxOf(levels.flat().map(({ members }) => members.length))) },
     ];
-    return sparsified({ form, ids, figures, ...coefficientLabels(ids.length, levels) }, given);
+    return sparsified({ form, ids, figures, ...coefficientLabels(ids.length, levels) }, given, context.inputStep);
   },
 };

@@ -89,6 +89,6 @@ export const method: StreamMethod<Options> = {
     const labels = bands.flatMap(({ path, tree }) => tree.map(({ node }) => (path ? `${path}.` : '') + ids[node]));
     const coarse = sum(bands.filter(isLowest).map(({ tree }) => tree.length));
     const form = given.lossless ? program : transformOf(program, gainsOf(packets));
-    return sparsified({ form, labels, coarse, ids, figures }, given);
+    return sparsified({ form, labels, coarse, ids, figures }, given, context.inputStep);
   },
 };

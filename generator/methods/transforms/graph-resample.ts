@@ -6,6 +6,7 @@ import { pseudoInverse, singular } from '../../math/eigen.ts';
 import type { Graph } from '../../math/graph.ts';
 import { wholeNumber } from '../../spec/fields.ts';
 import { networkSchema } from '../../spec/schema.ts';
+import type { CodingContext } from '../coders/context.ts';
 import type { DesignContext, StreamDesign, StreamMethod } from '../method.ts';
 import { transformOf } from './linear.ts';
 import { type Layer, layerOf, pyramid, pyramidResponse, type Rule, reduceLayer, resamplers } from './resampling.ts';
@@ -43,7 +44,7 @@ function sizeAfter(nodes: number, ratio = 2): number {
   return Math.max(1, Math.min(nodes - 1, Math.round(nodes / ratio)));
 }
 
-function pyramidDesign({ ids }: Graph, first: Layer, rule: Rule, given: Options): StreamDesign {
+function pyramidDesign({ ids }: Graph, first: Layer, rule: Rule, given: Options, inputStep: number): StreamDesign {
   const layers = [first];
   for (let fine = first; layers.length <= (given.pyramid ?? 0); layers.push(fine)) {
     if (fine.nodes.length === 1)
@@ -59,7 +60,7 @@ function pyramidDesign({ ids }: Graph, first: Layer, rule: Rule, given: Options)
   const figures = [{ label: 'Nodes at each level', value: layers.map(({ nodes }) => nodes.length).join(', ') }];
   const form = given.lossless ? program : transformOf(program);
   const coarse = names[names.length - 1].length;
-  return sparsified({ form, labels: names.reverse().flat(), coarse, ids, figures }, given);
+  return sparsified({ form, labels: names.reverse().flat(), coarse, ids, figures }, given, inputStep);
 }
 
 /** The way back from a smaller graph is upsampling without images; from a larger one it is the left inverse. */
@@ -85,7 +86,7 @@ function resampleDesign(from: Layer, to: Layer, labels: string[], rule: Rule, co
 export const method: StreamMethod<Options> = {
   kind: 'stream',
   options,
-  async design(given, context) {
+  async design(given, context: CodingContext) {
     checkChoices(given);
     const graph = snapshotGraph(context, MAX_NODES);
     const size = graph.ids.length;
@@ -104,7 +105,7 @@ export const method: StreamMethod<Options> = {
       );
     }
     const first = layerOf(denseLaplacian(graph), context.laplacian);
-    if (given.pyramid) return pyramidDesign(graph, first, rule, given);
+    if (given.pyramid) return pyramidDesign(graph, first, rule, given, context.inputStep);
     const small = reduceLayer(first, given.nodes ?? sizeAfter(size, given.ratio));
     const labels = small.nodes.map((node) => graph.ids[node]);
     return resampleDesign(first, small, labels, rule, context);

@@ -60,8 +60,8 @@ function thresholdOf({ form, labels, coarse }: Decomposition, options: SparsifyO
   return [{ kernel: 'threshold', spared: coarse, weights: atomNorms(synthesis, labels.length).slice(coarse), rule }];
 }
 
-function blocksOf({ form, labels, ids }: Decomposition): { forward: Design; inverse: Design } {
-  if ('steps' in form) return liftingPair(form);
+function blocksOf({ form, labels, ids }: Decomposition, inputStep: number): { forward: Design; inverse: Design } {
+  if ('steps' in form) return liftingPair(form, inputStep);
   return {
     forward: sparseMatrixDesign(form.analysis, ids.length),
     inverse: sparseMatrixDesign(form.synthesis, labels.length),
@@ -78,7 +78,7 @@ export function withZeroing(
     : { forward: [forward, ...zeroing], inverse: [inverse], labels, figures };
 }
 
-export function sparsified(decomposition: Decomposition, options: SparsifyOptions): StreamDesign {
+export function sparsified(decomposition: Decomposition, options: SparsifyOptions, inputStep: number): StreamDesign {
   const zeroing = thresholdOf(decomposition, options);
-  return withZeroing({ ...blocksOf(decomposition), zeroing }, decomposition, options);
+  return withZeroing({ ...blocksOf(decomposition, inputStep), zeroing }, decomposition, options);
 }
