@@ -108,6 +108,23 @@ describe('thresholds', () => {
     expect(distance(await field('l1'), await field('l2'))).toBeLessThan(3);
   });
 
+  test('add little to the bound of a quantizer behind them', async () => {
+    const input = { range: [0, 4000], step: 1 };
+    const bound = async (stage) =>
+      (
+        await expectWithinBound(
+          await headDesign(
+            [
+              { type: 'cluster-transform', ...stage },
+              { type: 'quantizer', step: 8 },
+            ],
+            { input },
+          ),
+        )
+      ).bound;
+    expect(await bound({ threshold: 4 })).toBeLessThan(2 * (await bound({})));
+  });
+
   test('stay within their bound, and the C equals the model', async () => {
     await expectWithinBound(await headDesign(LOSSY['a threshold']));
     for (const name of ['a threshold', 'the largest coefficients']) await expectVerified(await headDesign(LOSSY[name]));

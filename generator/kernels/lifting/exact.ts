@@ -30,7 +30,7 @@ export function restoredBy(program: Program, shift: number, flow: Flow, inputs: 
   if (!step || !(maxOf(sources.map(({ moved }) => moved)) * SUM_MARGIN < step / 2)) return undefined;
   for (const { target, at, values } of program.steps) {
     const { label, terms, word } = nodes[words[target]] ?? {};
-    if (label !== LIFTED || word?.step !== step || terms[1].gain !== 1) return undefined;
+    if (label !== LIFTED || word?.step !== step || terms[1]?.gain !== 1) return undefined;
     const added = nodes[terms[1].from].terms;
     const same = (k: number): boolean =>
       added[k].gain === values[k] / 2 ** shift && sourceOf(flow, added[k].from).id === words[at[k]];

@@ -108,11 +108,11 @@ export const threshold: Kernel<ThresholdDesign, ThresholdBlock> = {
       const node = { label: 'output', terms: [{ from, gain: 1 }], word: wordOf(output) };
       if (word < spared) return flow.add(node);
       // A word is itself or zero, which the terms alone do not say.
-      const limits = physicalRange(output);
+      const limits = hull([flow.nodes[from].range ?? physicalRange(output), { min: 0, max: 0 }]);
       if (keep !== undefined) return flow.add({ ...node, limits, opaque: true });
       const details = output.width - spared;
       const largest = maxOf(times(table.length / details, (row) => table[row * details + word - spared])) * output.step;
-      const most = Math.min(largest, peakOf(flow.nodes[from].range ?? limits));
+      const most = Math.min(largest, peakOf(limits));
       return flow.add({ ...node, limits, disturbance: uniformDisturbance('approximation', { min: -most, max: most }) });
     }),
 
