@@ -28,6 +28,8 @@ function widestAxis(points: readonly number[][]): number {
 /** Pairs with their distances. A sweep along one axis stops as soon as that axis alone puts a node out of reach. */
 function closePairs(positions: readonly Point[], geographic: boolean, rule: ConnectRule, most: number): Edge[] {
   const points = positions.map((point) => (geographic ? onSphere(point) : point));
+  const squaredChord = (a: readonly number[], b: readonly number[]): number =>
+    (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (geographic ? (a[2] - b[2]) ** 2 : 0);
   const distance = (a: number, b: number): number => {
     const chord = Math.hypot(...points[a].map((value, axis) => value - points[b][axis]));
     const length = geographic ? 2 * EARTH_RADIUS_KM * Math.asin(Math.min(1, chord / (2 * EARTH_RADIUS_KM))) : chord;
@@ -38,18 +40,22 @@ function closePairs(positions: readonly Point[], geographic: boolean, rule: Conn
   const order = times(points.length, (node) => node).sort((a, b) => points[a][axis] - points[b][axis]);
   const { nearest = Number.POSITIVE_INFINITY, radius = Number.POSITIVE_INFINITY } = rule;
   const pairs = new Map<number, Edge>();
+  const tooMany = new OptionError('connect', `makes more links than the limit of ${most}`);
+  if (rule.radius === undefined && points.length * Math.min(nearest, points.length - 1) > 2 * most) throw tooMany;
 
   order.forEach((node, rank) => {
     const found: { other: number; length: number }[] = [];
     let reach = radius;
     const consider = (other: number | undefined): boolean => {
       if (other === undefined || Math.abs(points[other][axis] - points[node][axis]) > reach * (1 + 1e-9)) return false;
+      if (squaredChord(points[node], points[other]) > (reach * (1 + 1e-9)) ** 2) return true;
+      if (reach === 0 && other > found[nearest - 1].other) return true;
       const length = distance(node, other);
-      if (length <= reach) found.push({ other, length });
-      if (length <= reach && found.length >= nearest) {
-        found.sort((a, b) => a.length - b.length || a.other - b.other).length = nearest;
-        reach = found[nearest - 1].length;
-      }
+      if (length > reach) return true;
+      const nearer = (kept: (typeof found)[number]): boolean => (kept.length - length || kept.other - other) < 0;
+      found.splice(rule.nearest === undefined ? found.length : found.findLastIndex(nearer) + 1, 0, { other, length });
+      if (found.length > nearest) found.pop();
+      if (found.length === nearest) reach = found[nearest - 1].length;
       return true;
     };
     for (let offset = 1, left = true, right = true; left || right; offset++) {
@@ -60,7 +66,7 @@ function closePairs(positions: readonly Point[], geographic: boolean, rule: Conn
       const [low, high] = [Math.min(node, other), Math.max(node, other)];
       pairs.set(low * points.length + high, [low, high, length]);
     }
-    if (pairs.size > most) throw new OptionError('connect', `makes more links than the limit of ${most}`);
+    if (pairs.size > most) throw tooMany;
   });
   return [...pairs.values()].sort((a, b) => a[0] - b[0] || a[1] - b[1]);
 }

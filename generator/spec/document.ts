@@ -1,5 +1,17 @@
 /** A spec's text, parsed, with the means to point at any key's line and column. */
-import { Composer, type Document, isAlias, isMap, isNode, isScalar, isSeq, Lexer, LineCounter, Parser } from 'yaml';
+import {
+  Composer,
+  CST,
+  type Document,
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  Lexer,
+  LineCounter,
+  Parser,
+} from 'yaml';
 import { InputError, type KeyPath } from '../errors.ts';
 import { quoted } from './cells.ts';
 import { LIMITS } from './limits.ts';
@@ -50,9 +62,17 @@ function compose(text: string, lineCounter: LineCounter, faults: Fault[]): Docum
   const parser = new Parser(lineCounter.addNewLine);
   lineCounter.addNewLine(0);
   const tokens = [];
+  let values = 0;
   for (const word of new Lexer().lex(text)) {
     tokens.push(...parser.next(word));
     if (tokens.length > 20_000) break;
+    if ((word === CST.SCALAR || /^["'[{]/.test(word)) && ++values > LIMITS.specValues) {
+      faults.push({
+        offset: parser.offset,
+        message: `more keys and values than the limit of ${LIMITS.specValues}; put long lists in files of their own`,
+      });
+      return undefined;
+    }
     if (parser.stack.length <= LIMITS.nesting + 2) continue;
     faults.push({ offset: parser.offset - 1, message: `nested deeper than the limit of ${LIMITS.nesting} levels` });
     return undefined;

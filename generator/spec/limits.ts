@@ -16,6 +16,8 @@ export const LIMITS = {
   waitingValues: 2_000_000,
   lineLength: 2 * MiB,
   columns: 65_536,
+  /** In a list, and in a matrix. */
+  listNumbers: 65_536,
   numbers: 1_048_576,
   nodes: 50_000,
   edges: 500_000,
@@ -23,5 +25,5 @@ export const LIMITS = {
   nesting: 32,
   aliases: 100,
   /** The values in a spec once its aliases are expanded. */
-  specValues: 500_000,
+  specValues: 100_000,
 } as const;

@@ -35,7 +35,7 @@ function withDecimalPoints(lines: string[], file: string): string[] {
   return lines.map((line) => line.replace(',', '.'));
 }
 
-function readTable(lines: string[], file: string, reporter: Reporter): Numbers {
+function readTable(lines: string[], file: string, most: number, reporter: Reporter): Numbers {
   // pandas heads its index with nothing, and unnamed columns with their numbers.
   const isHeader = (cells: string[]): boolean => cells[0] === '' && countsUp(cells.slice(1).map(numberIn));
   const table = new Table({ file, lines }, { ragged: true, isHeader }, reporter);
@@ -55,8 +55,8 @@ function readTable(lines: string[], file: string, reporter: Reporter): Numbers {
     const width = Math.max(1, filledWidth(row.cells));
     // Every column that has a heading needs its number.
     const columns = end < table.header.length || width < end ? end : width;
-    count += width;
-    if (count > LIMITS.numbers) table.refuse(row.line, `more numbers than the limit of ${LIMITS.numbers}`);
+    count += width - skipped;
+    if (count > most) table.refuse(row.line, `more numbers than the limit of ${most}`);
     rows.push({
       line: row.line,
       values: times(columns - skipped, (i) => table.number(row, i + skipped)),
@@ -75,15 +75,15 @@ function readTable(lines: string[], file: string, reporter: Reporter): Numbers {
 
 function read(file: string, reporter: Reporter, list: boolean): Numbers {
   const text = readText(file, LIMITS.numberBytes);
+  const most = list ? LIMITS.listNumbers : LIMITS.numbers;
   const lines = (): string[] => {
     const all = text
       .replace(/(?:#|%(?<![^\s]%)(?<!\d %(?=$))|\/\/)(?!N\/A|[A-Z/0]+[!?])[^\n]*/gm, '')
-      .split('\n', 2 * LIMITS.numbers + 1);
-    if (all.length > 2 * LIMITS.numbers)
-      throw new InputError(`${file}: more lines than the limit of ${all.length - 1}`);
+      .split('\n', 2 * most + 1);
+    if (all.length > 2 * most) throw new InputError(`${file}: more lines than the limit of ${all.length - 1}`);
     return list ? withDecimalPoints(all, file) : all;
   };
-  const numbers = readPrintout(text, file) ?? readTable(lines(), file, reporter);
+  const numbers = readPrintout(text, file, most) ?? readTable(lines(), file, most, reporter);
   if (numbers.rows.length === 0) throw new InputError(`${file}: the file holds no numbers`);
   return numbers;
 }

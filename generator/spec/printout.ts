@@ -1,7 +1,6 @@
 /** Arrays as programs print them or source code holds them: NumPy, MATLAB, Octave, JSON and C. */
 import { InputError } from '../errors.ts';
 import { counted, numberIn, quoted } from './cells.ts';
-import { LIMITS } from './limits.ts';
 
 export interface NumberRow {
   line: number;
@@ -26,12 +25,12 @@ function tokenValue(token: string, file: string, line: number): number {
   throw new InputError(`${file}:${line}: ${quoted(token)} is not a number${hint}`);
 }
 
-function checkCount(count: number, file: string): void {
-  if (count > LIMITS.numbers) throw new InputError(`${file}: more numbers than the limit of ${LIMITS.numbers}`);
+function checkCount(count: number, most: number, file: string): void {
+  if (count > most) throw new InputError(`${file}: more numbers than the limit of ${most}`);
 }
 
 /** MATLAB's display: blocks of columns one below the other, perhaps under a common factor. */
-function readDisplay(text: string, file: string): NumberRow[] {
+function readDisplay(text: string, file: string, most: number): NumberRow[] {
   const rows: NumberRow[] = [];
   let [factor, next, count, line] = [1, 0, 0, 0];
   for (const raw of text.split('\n')) {
@@ -49,7 +48,7 @@ function readDisplay(text: string, file: string): NumberRow[] {
     else {
       rows[next] ??= { line, values: [] };
       for (const [token] of content.matchAll(/\S+/g)) {
-        checkCount(++count, file);
+        checkCount(++count, most, file);
         const value = tokenValue(token, file, line);
         rows[next].values.push(factor === 1 ? value : Number((value * factor).toPrecision(15)));
       }
@@ -60,7 +59,12 @@ function readDisplay(text: string, file: string): NumberRow[] {
 }
 
 /** Inner brackets and semicolons end a row. So does a line break, where there are neither; a list ignores that. */
-function readBrackets(text: string, start: number, file: string): { rows: NumberRow[]; divided: boolean } {
+function readBrackets(
+  text: string,
+  start: number,
+  file: string,
+  most: number,
+): { rows: NumberRow[]; divided: boolean } {
   let line = text.slice(0, start).replace(/[^\n]+/g, '').length + 1;
   const refuse = (why: string): never => {
     throw new InputError(`${file}:${line}: ${why}`);
@@ -84,7 +88,7 @@ function readBrackets(text: string, start: number, file: string): { rows: Number
     } else if (token === ';') [fresh, divided] = [true, true];
     else if ('[{'.includes(token)) [fresh, depth] = [true, depth + 1];
     else if (!']}'.includes(token)) {
-      checkCount(++count, file);
+      checkCount(++count, most, file);
       if (fresh) rows.push({ line, values: [] });
       rows[rows.length - 1].values.push(tokenValue(token, file, line));
       fresh = false;
@@ -107,15 +111,19 @@ function readBrackets(text: string, start: number, file: string): { rows: Number
  * The rows of a printed array, or undefined if the text is none. `wrapped` says that the rows are only lines, which
  * may as well be one long list.
  */
-export function readPrintout(raw: string, file: string): { rows: NumberRow[]; wrapped: boolean } | undefined {
+export function readPrintout(
+  raw: string,
+  file: string,
+  most: number,
+): { rows: NumberRow[]; wrapped: boolean } | undefined {
   const text = raw.replace(COMMENTS, blank);
   const opening = OPENING.exec(text);
   const start = opening ? opening.index + opening[0].length - 1 : -1;
   // A heading such as [mV] opens no array.
   if (!opening || /^\[[a-z]+\]/i.test(text.slice(start, start + 20))) {
-    return DISPLAY.test(text) ? { rows: readDisplay(text, file), wrapped: false } : undefined;
+    return DISPLAY.test(text) ? { rows: readDisplay(text, file, most), wrapped: false } : undefined;
   }
-  const { rows, divided } = readBrackets(text, start, file);
+  const { rows, divided } = readBrackets(text, start, file, most);
   const refuseAt = (source: string, form: RegExp, why: string): void => {
     const at = source.search(form);
     if (at >= 0) throw new InputError(`${file}:${source.slice(0, at).split('\n').length}: ${why}`);

@@ -1,10 +1,12 @@
 /** Recordings: one value per word per sample, in physical units, with gaps filled. */
+import { existsSync, statSync } from 'node:fs';
 import { InputError, type Reporter } from '../errors.ts';
 import { ByteReader } from './bytes.ts';
 import { counted } from './cells.ts';
 import { LIMITS } from './limits.ts';
 import type { Piece, Recording, SampleLayout } from './recording.ts';
 import { tableRecording } from './table-recording.ts';
+import { withFile } from './text.ts';
 import { isWav } from './wav.ts';
 import { wavRecording } from './wav-recording.ts';
 
@@ -112,15 +114,31 @@ export function* streamSamples(
   }
 }
 
+/** The lines that start with a number, counted without reading them. Only of a file that can be read twice. */
+function numberLines(file: string): number {
+  if (file === '-' || !existsSync(file) || !statSync(file).isFile()) return 0;
+  return withFile(file, LIMITS.recordingBytes, (source) => {
+    if (isWav(source)) return 0;
+    let count = 0;
+    for (let bytes = source.take(1 << 18); bytes.length > 0; bytes = source.take(1 << 18)) {
+      for (let at = 1; at < bytes.length; at++)
+        if (bytes[at - 1] === 0x0a && bytes[at] >= 0x2d && bytes[at] <= 0x39 && bytes[at] !== 0x2f) count++;
+    }
+    return count;
+  });
+}
+
 /** A whole recording. */
 export function readSamples(file: string, layout: SampleLayout, reporter: Reporter): Samples {
   const [values, times, gaps]: [number[], string[], number[]] = [[], [], []];
+  const checkCount = (count: number): void => {
+    if (count <= LIMITS.recordingValues) return;
+    throw new InputError(`${file}: more values than the limit of ${LIMITS.recordingValues}; only run takes any length`);
+  };
+  // Some such lines may be a title, and a network's may be those of a long table with surplus nodes.
+  if (!layout.ids) checkCount((numberLines(file) - 200) * layout.width);
   for (const piece of streamSamples(file, layout, reporter, LIMITS.recordingBytes)) {
-    if (values.length + piece.values.length > LIMITS.recordingValues) {
-      throw new InputError(
-        `${file}: more values than the limit of ${LIMITS.recordingValues}; only run takes any length`,
-      );
-    }
+    checkCount(values.length + piece.values.length);
     for (const gap of piece.gaps ?? []) gaps.push(values.length + gap);
     for (const value of piece.values) values.push(value);
     for (const time of piece.times ?? []) times.push(time);

@@ -65,6 +65,10 @@ function takeHead(batches: Iterator<string[]>): { taken: string[]; head: string[
   return { taken, head };
 }
 
+function* inBatches(lines: readonly string[]): Generator<string[]> {
+  for (let at = 0; at < lines.length; at += 1024) yield lines.slice(at, at + 1024);
+}
+
 /** Turns lines into records. It keeps its place, so that lines may come in batches. */
 function recordReader(file: string, separator: Separator): (lines: readonly string[], last?: boolean) => Line[] {
   let [number, emptyBefore, openLines] = [0, 0, 0];
@@ -116,7 +120,7 @@ export class Table {
 
   constructor(source: ByteReader | { file: string; lines: string[] }, hints: TableHints, reporter: Reporter) {
     const { file } = source;
-    const batches = 'lines' in source ? [source.lines].values() : lineBatches(source, reporter);
+    const batches = 'lines' in source ? inBatches(source.lines) : lineBatches(source, reporter);
     const { taken, head } = takeHead(batches);
     const isLoneHeading = (line: string): boolean => !/\s/.test(line) && (hints.isHeader?.([line]) ?? false);
     this.file = file;

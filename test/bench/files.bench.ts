@@ -1,4 +1,5 @@
-// How `run` scales, and how quickly files beyond the limits are refused. Each figure is of the built command.
+// How `run` scales, and what becomes of files beyond and just within the limits. Each figure is of the built command,
+// under a cap of 1 GiB.
 import { closeSync, mkdtempSync, openSync, rmSync, truncateSync, writeFileSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -9,15 +10,15 @@ import { goal, printTable } from './table.ts';
 const REPORT_USAGE = `data:text/javascript,import { writeSync } from 'node:fs';
   process.on('exit', () => writeSync(2, '\\n' + JSON.stringify(process.resourceUsage())));`;
 
-/** Processor seconds, which other load on the machine changes little, and the peak memory in MiB. */
+/** The kernel refuses memory beyond 1 GiB, and Node is told to keep its heap within that, as it does in a container. */
+const CAPPED = ['prlimit', `--data=${2 ** 30}`, '--core=0', '--cpu=120', process.execPath, '--max-old-space-size=768'];
+
+/** Processor seconds, which other load on the machine changes little, and the peak memory in MiB; NaN after a crash. */
 async function measure(cwd, args) {
-  const options = { cwd, reject: false, stdout: 'ignore' };
-  const { exitCode, stderr } = await execa(
-    process.execPath,
-    ['--import', REPORT_USAGE, `${root}dist/motegen.js`, ...args],
-    options,
-  );
-  const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(stderr.slice(stderr.lastIndexOf('\n')));
+  const [command, ...options] = [...CAPPED, '--import', REPORT_USAGE, `${root}dist/motegen.js`, ...args];
+  const { exitCode, code, stderr } = await execa(command, options, { cwd, reject: false, stdout: 'ignore' });
+  if (code === 'ENOENT') throw new Error('this benchmark needs prlimit, from util-linux');
+  const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(/\n(\{.*\})$/.exec(stderr)?.[1] ?? '{}');
   return { exitCode, stderr, seconds: (userCPUTime + systemCPUTime) / 1e6, memory: maxRSS / 1024 };
 }
 
@@ -67,6 +68,7 @@ const sparse = (file) => {
   writeFileSync(file, '');
   truncateSync(file, 2 ** 32);
 };
+const scattered = (n) => `${n},${(n * 7919) % 50021},${(n * n) % 49999}\n`;
 const laughs = (n) => `a${n + 1}: &a${n + 1} [${Array(9).fill(`*a${n}`)}]\n`;
 
 /** What is wrong, how to write the file, and the arguments or the spec that reads it. */
@@ -95,29 +97,89 @@ const REFUSALS = [
     lines('x\n', 1e7, () => '0.5\n'),
     ['audit', 'spec.json', '--json', '--samples', 'data'],
   ],
+  ['A plan of 4 GiB', sparse, ['generate', 'data.plan.json', '--out', 'out']],
+  ['A matrix of 4 million links', lines('', 2000, () => `${'1,'.repeat(1999)}1\n`), network({ adjacency: 'data' })],
+  ['4 million taps in a C array', lines('int h[] = {', 4e6, () => '1, '), taps],
+  [
+    '1,000 nearest of 50,000 nodes',
+    lines('id,x,y\n', 5e4, scattered),
+    network({ nodes: 'data', connect: { nearest: 1000 } }),
+  ],
 ];
 
-async function refusals(cwd) {
+const fewRounds = { order: 2 };
+
+/** The same for the largest inputs that the readers take. */
+const LARGEST = [
+  ['8,192 taps', lines('', 8192, (n) => `${Math.sin(n) / 4096}\n`), taps],
+  [
+    'A matrix of 1,024 by 1,024',
+    lines('', 2 ** 20, (n) => `${Math.sin(n).toFixed(4)}${n % 1024 === 1023 ? '\n' : ','}`),
+    { ...FIR, input: { range: [-1, 1], channels: 1024 }, stages: [{ type: 'matrix', rows: 'data' }] },
+  ],
+  [
+    '50,000 nodes, each linked to 4',
+    lines('id,x,y\n', 5e4, scattered),
+    network({ nodes: 'data', connect: { nearest: 4 } }, fewRounds),
+  ],
+  [
+    '500,000 links',
+    lines('from,to\n', 5e5, (n) => `${n % 5e4},${(n + 1 + Math.floor(n / 5e4)) % 5e4}\n`),
+    network({ edges: 'data' }, fewRounds),
+  ],
+  [
+    '5 million samples with times to audit',
+    lines('time,x\n', 5e6, (n) => `${n},${(n % 199) / 200}\n`),
+    ['audit', 'spec.json', '--json', '--samples', 'data'],
+  ],
+  [
+    '5 million samples to train on',
+    lines('x\n', 5e6, (n) => `${(n % 199) / 200}\n`),
+    { ...FIR, input: { range: [-1, 1], samples: 'data' }, stages: [{ type: 'predictive-coder' }] },
+  ],
+  [
+    'A line of 65,536 cells',
+    lines('', 65536 * 3, (n) => `${n % 7}${n % 65536 === 65535 ? '\n' : ','}`),
+    ['run', 'spec.json', '--input', 'data'],
+  ],
+  [
+    'A plan of 120 MiB that is all lists',
+    lines('[', 42e6, (n) => (n < 42e6 - 1 ? '[],' : '[]]')),
+    ['generate', 'data.plan.json', '--out', 'out'],
+  ],
+];
+
+/** Runs the cases whose names hold `only`, and prints what the command said of any that fails `isGood`. */
+async function attempts(cwd, cases, only, goalName, isGood) {
   const rows = [];
-  for (const [name, write, use] of REFUSALS) {
-    write(join(cwd, 'data'));
+  for (const [name, write, use] of cases.filter(([each]) => each.includes(only))) {
+    const args = Array.isArray(use) ? use : ['generate', 'spec.json', '--out', 'out'];
+    rmSync(join(cwd, 'out'), { recursive: true, force: true });
+    write(join(cwd, args.find((arg) => arg.startsWith('data')) ?? 'data'));
     writeFileSync(join(cwd, 'spec.json'), JSON.stringify(Array.isArray(use) ? FIR : use));
-    const { exitCode, stderr, seconds, memory } = await measure(
-      cwd,
-      Array.isArray(use) ? use : ['generate', 'spec.json', '--out', 'out'],
-    );
-    const clear = exitCode === 2 && /limit|at most/.test(stderr);
-    if (!clear) console.log(stderr);
-    rows.push([name, seconds.toFixed(1), memory.toFixed(0), goal(clear && seconds < 5 && memory < 1024)]);
+    const result = await measure(cwd, args);
+    if (!isGood(result)) console.log(name, result.stderr.slice(-1500));
+    rows.push([
+      name,
+      result.exitCode ?? 'killed',
+      result.seconds.toFixed(1),
+      result.memory.toFixed(0),
+      goal(isGood(result)),
+    ]);
   }
-  printTable(['Refused', 'Processor time (s)', 'Peak memory (MiB)', 'Names its limit within 5 s and 1 GiB'], rows);
+  printTable(['Input', 'Status', 'Processor time (s)', 'Peak memory (MiB)', goalName], rows);
 }
 
-export default async function files([part]) {
+const namesLimit = ({ exitCode, stderr, seconds }) => exitCode === 2 && /limit|at most/.test(stderr) && seconds < 3;
+const endsWell = ({ exitCode }) => exitCode === 0 || exitCode === 2;
+
+export default async function files([part, only = '']) {
   const cwd = mkdtempSync(join(tmpdir(), 'motegen-bench-'));
   try {
-    if (part !== 'limits') await scaling(cwd);
-    if (part !== 'run') await refusals(cwd);
+    const wanted = (name) => part === undefined || part === name;
+    if (wanted('run')) await scaling(cwd);
+    if (wanted('limits')) await attempts(cwd, REFUSALS, only, 'Names its limit within 3 s', namesLimit);
+    if (wanted('largest')) await attempts(cwd, LARGEST, only, 'Done, or clearly refused', endsWell);
   } finally {
     rmSync(cwd, { recursive: true, force: true });
   }
