@@ -42,6 +42,17 @@ function closePairs(positions: readonly Point[], geographic: boolean, rule: Conn
   const pairs = new Map<number, Edge>();
   const tooMany = new OptionError('connect', `makes more links than the limit of ${most}`);
   if (rule.radius === undefined && points.length * Math.min(nearest, points.length - 1) > 2 * most) throw tooMany;
+  if (rule.nearest === undefined) {
+    // Counting the pairs that are surely in reach is far quicker than listing them.
+    const diameter = 2 * EARTH_RADIUS_KM;
+    const sure = (geographic ? diameter * Math.sin(Math.min(1, radius / diameter)) : radius) * (1 - 1e-9);
+    const sorted = order.map((node) => points[node]);
+    let count = 0;
+    sorted.forEach((point, rank) => {
+      for (let next = rank + 1; next < sorted.length && sorted[next][axis] - point[axis] < sure; next++)
+        if (squaredChord(point, sorted[next]) < sure ** 2 && ++count > most) throw tooMany;
+    });
+  }
 
   order.forEach((node, rank) => {
     const found: { other: number; length: number }[] = [];
