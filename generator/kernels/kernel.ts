@@ -123,6 +123,8 @@ export interface Kernel<D extends Design = Design, B extends Block = Block> {
   lower(design: D, context: LowerContext): B | undefined;
   /** Adds the integer block, with every word it stores and every rounding it does, and returns its outputs. */
   flow(block: B, flow: Flow, inputs: NodeId[]): NodeId[];
+  /** For a saved plan: whether the block has the design's layout, where their flows cannot show it. */
+  fits?(design: D, block: B): boolean;
   rate(block: B): Rate;
   /** Rough work per input sample, in 16-bit multiply-accumulates. Only compared between levels. */
   cost(block: B): number;

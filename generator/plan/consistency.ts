@@ -31,6 +31,20 @@ function* followsProblems(signal: Signal, before: Signal, path: KeyPath): Proble
   const key = (['width', 'bits', 'step', 'min', 'max'] as const).find((name) => signal[name] !== before[name]);
   if (key)
     yield { path: [...path, key], message: `is ${signal[key]}, but the signal that feeds it has ${before[key]}` };
+  yield* sharedProblems(signal, before, ['origin', 'packet'], path, 'the signal that feeds it');
+}
+
+function* sharedProblems(own: object, other: object, keys: string[], path: KeyPath, otherName: string): Problems {
+  const key = keys.find((name) => !isDeepStrictEqual(Reflect.get(own, name), Reflect.get(other, name)));
+  if (key) yield { path: [...path, key], message: `differs from that of ${otherName}` };
+}
+
+/** The kernels that read a code, each with the one that writes it. */
+const WRITERS: Record<string, string> = { unpack: 'pack', unshape: 'shape', collect: 'describe' };
+
+function* readerProblems({ block, stage }: Step, steps: readonly Step[], path: KeyPath): Problems {
+  const writer = steps.find((step) => step.stage === stage && step.block.kernel === WRITERS[block.kernel]);
+  if (writer) yield* sharedProblems(block, writer.block, ['code', 'codes'], [...path, 'block'], 'the encoder');
 }
 
 /**
@@ -39,6 +53,9 @@ function* followsProblems(signal: Signal, before: Signal, path: KeyPath): Proble
  */
 function* stepProblems({ design, block }: Step, carried: number, path: KeyPath): Problems {
   if (design.kernel !== block.kernel) yield { path, message: 'its design and its block name different kernels' };
+  if ('channels' in design && 'channels' in block)
+    yield* sharedProblems(block, design, ['channels'], [...path, 'block'], 'its design');
+  if (kernelOf(block).fits?.(design, block) === false) yield { path, message: 'its block does not fit its design' };
   const { input, output } = block;
   const start = startFlow({ ...input, width: kernelOf(block).perChannel ? 1 : carried });
   try {
@@ -67,6 +84,7 @@ function* chainProblems(chain: Chain, input: Signal, stages: number, root: KeyPa
       yield* followsProblems(step.block.input, signal, [...path, 'block', 'input']);
       yield* signalProblems(step.block.output, [...path, 'block', 'output']);
       yield* stepProblems(step, carried, path);
+      yield* readerProblems(step, chain.steps, path);
       signal = step.block.output;
       if (!isCode(signal)) carried = signal.width;
     }

@@ -1,6 +1,16 @@
 // Damages saved plans, one value at a time, and uses them as the commands do.
+import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import { observe } from '../../generator/audit/observe.ts';
 import { generate, MotegenError, projectOf, run } from '../../generator/index.ts';
+import { times } from '../../generator/math/numbers.ts';
+import { seededRandom } from '../../generator/math/random.ts';
+import { root } from './shared.ts';
+
+const STORED = `${root}test/fixtures/v1/plans`;
+
+export const storedNames = Object.keys(JSON.parse(readFileSync(`${STORED}/behaviour.json`, 'utf8')));
+export const storedPlan = (name) => JSON.parse(gunzipSync(readFileSync(`${STORED}/${name}.plan.json.gz`)));
 
 /** Every key, and the first and last entry of every list. */
 function pathsOf(value, path = []) {
@@ -10,17 +20,18 @@ function pathsOf(value, path = []) {
 }
 
 function replacementsOf(value) {
-  if (typeof value === 'number') return [undefined, 0, -1, value + 1, value - 1, 2 * value + 20, 2 ** 31 - 1, 1e300];
+  if (typeof value === 'number')
+    return [undefined, 'text', 0, -1, value + 1, value - 1, 2 * value + 20, 2 ** 31 - 1, 1e300];
   if (typeof value === 'string') return [undefined, '', 'decoder', '*/ ??/\n'];
   if (typeof value === 'boolean') return [undefined, !value];
   return Array.isArray(value)
-    ? [undefined, [], [...value, ...value.slice(-1)], value.toReversed()]
+    ? [undefined, 'text', [], value.slice(0, -1), [...value, ...value.slice(-1)], value.toReversed()]
     : [undefined, null, {}];
 }
 
 /** Each edit of a plan, as its description and a function that makes the edited plan. */
 export function editsOf(plan) {
-  const at = (root, path) => path.reduce((value, key) => value[key], root);
+  const at = (top, path) => path.reduce((value, key) => value[key], top);
   return pathsOf(plan)
     .slice(1)
     .flatMap((path) =>
@@ -35,6 +46,14 @@ export function editsOf(plan) {
         },
       })),
     );
+}
+
+/** A seeded choice of the edits that change something. */
+export function someEditsOf(plan, count) {
+  const [edits, random, text] = [editsOf(plan), seededRandom(6), JSON.stringify(plan)];
+  return times(count, () => edits[random.integer(0, edits.length - 1)]).filter(
+    (edit) => JSON.stringify(edit.apply()) !== text,
+  );
 }
 
 /** What went wrong other than a refusal when the plan was opened, run, generated from and compared with its ideal. */

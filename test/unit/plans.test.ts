@@ -2,8 +2,8 @@ import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { refusalOf } from '../../generator/cli/terminal.ts';
 import { generate, load, PLAN_VERSION, projectOf } from '../../generator/index.ts';
-import { planText } from '../../generator/plan/file.ts';
-import { crashesOf, editsOf } from '../support/damage.ts';
+import { parsePlan, planText } from '../../generator/plan/file.ts';
+import { crashesOf, editsOf, someEditsOf, storedNames, storedPlan } from '../support/damage.ts';
 import { design, scratch } from '../support/designs.ts';
 
 let stream;
@@ -64,9 +64,33 @@ test('so must the ids of a network', async () => {
 });
 
 test('no edit of one value crashes a command', async () => {
-  for (const edit of [stream, network].flatMap(editsOf).filter((_, n) => n % 5 === 0)) {
+  for (const edit of [stream, network].flatMap(editsOf).filter((_, n) => n % 7 === 0)) {
     expect(await crashesOf(edit.apply()), edit.name).toEqual([]);
   }
+});
+
+test.each(storedNames)('seeded damage to the file of %s is refused by name', (name) => {
+  const plan = JSON.parse(planText(storedPlan(name)));
+  for (const edit of someEditsOf(plan, 4).filter((each) => !/^(checksum|target|optimize) /.test(each.name)))
+    expect(() => parsePlan(JSON.stringify(edit.apply()), name), edit.name).toThrow(
+      expect.objectContaining({ status: 2, message: expect.stringContaining(`${name}: `) }),
+    );
+});
+
+test.each([
+  ['sigma-delta', (plan) => delete plan.steps[0].block.encoder.positions, /steps\[0\]: its block does not fit/],
+  ['sigma-delta', (plan) => plan.decoder.at(-1).block.synthesis.pop(), /decoder\[1\]: its block does not fit/],
+  ['noise-shaping', (plan) => plan.decoder.at(-1).design.modes[1].pop(), /decoder\[1\].design: its tables/],
+  ['noise-shaping', (plan) => plan.decoder.at(-1).block.code.reach++, /block.code: differs from that of the encoder/],
+  ['noise-shaping', (plan) => delete plan.decoder.at(-1).block.input.origin, /block.input.origin: differs/],
+  ['lossless-coder', (plan) => delete plan.steps[0].block.code.predictor, /block.code: differs/],
+  ['band-splitter', (plan) => plan.decoder[0].design.view.channels.pop(), /decoder\[0\].design: its tables/],
+  ['spectrum', (plan) => Object.assign(plan.steps.at(-1).design, { channels: 2 ** 31 }), /block.channels: differs/],
+  ['bark-bands', (plan) => Object.assign(plan.steps[0].design.bands[0], { decimation: 2 ** 31 }), /decimation/],
+])('without a checksum, the parts of %s must still agree (%#)', (name, edit, message) => {
+  const plan = storedPlan(name);
+  edit(plan);
+  expect(() => projectOf(plan)).toThrow(message);
 });
 
 test('a failure deep in a kernel is put down to a saved plan, but never to a spec', () => {

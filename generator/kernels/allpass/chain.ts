@@ -19,7 +19,7 @@ export function roundWarp(warp: number): number {
 const count = z.number().int().min(1);
 
 /** A complex band is two rows, real part first. */
-export const bandsSchema = z.array(z.strictObject({ decimation: count, complex: z.boolean() })).min(1);
+export const bandsSchema = z.array(z.strictObject({ decimation: count.max(MAX_PERIOD), complex: z.boolean() })).min(1);
 export type Band = z.output<typeof bandsSchema>[number];
 
 export const bankDesignKeys = {

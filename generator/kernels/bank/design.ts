@@ -1,6 +1,7 @@
 /** Real-valued banks, and a builder for the methods that design them. */
 import * as z from 'zod';
 import { sum } from '../../math/numbers.ts';
+import { isOrderOf, MISFIT } from '../table-checks.ts';
 import { type BankShape, type BankTerm, bankLines } from './model.ts';
 
 const index = z.number().int().min(0);
@@ -50,10 +51,14 @@ export const designSchema = z
       bands: z.array(z.strictObject({ label: z.string(), word: index })),
       /** Set on the block that ends a round trip: each word's channel, and each channel's delay in its own samples. */
       channels: z.array(index).optional(),
-      delays: z.array(index).optional(),
+      delays: z.array(index.max(2 ** 20)).optional(),
     }),
   })
-  .refine(isCausal, 'a row reads a word that does not exist yet');
+  .refine(isCausal, 'a row reads a word that does not exist yet')
+  .refine(
+    ({ view: { channels, delays } }) => !channels || !delays || isOrderOf([...new Set(channels)], delays.length),
+    MISFIT,
+  );
 
 export type BankDesign = z.output<typeof designSchema>;
 export type RowDesign = BankDesign['passes'][number]['rows'][number];

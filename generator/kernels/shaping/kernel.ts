@@ -205,7 +205,7 @@ export const unshape: Kernel<ShapingDesign, UnshapeBlock> = {
       kernel: z.literal('unshape'),
       ...blockKeys,
       code,
-      drop: natural,
+      drop: natural.max(62),
       synthesis: rowsWithin(2 ** 26),
       shift: natural.min(1).max(62),
       low: z.int32(),

@@ -5,6 +5,7 @@ import { dot, floorLog2, maxOf, peakOf, roundEvenly, sum, sumAbs, wordRange } fr
 import type { LowerContext } from '../kernel.ts';
 import { clamp } from '../model.ts';
 import { indexSignal } from '../quantize/lower.ts';
+import { hasShape, MISFIT } from '../table-checks.ts';
 import {
   SHAPING_CHECK_SHIFT,
   SHAPING_GREEDY_SHIFT,
@@ -26,16 +27,21 @@ export const BOX_LEVELS = 256;
 
 const rows = z.array(z.array(z.number()).min(1).max(MAX_MODES)).min(2).max(MAX_NODES);
 
-export const shapingDesignSchema = z.strictObject({
-  kernel: z.enum(['shape', 'unshape']),
-  /** One row per node. The columns of `modes` are orthonormal, and the result is synthesis x modes^T x input. */
-  modes: rows,
-  synthesis: rows,
-  bits: z.number().int().min(1).max(MAX_SHAPING_BITS),
-  search: z.enum(['walk', 'greedy']),
-  perSnapshot: z.boolean(),
-  order: z.array(z.number().int().min(0)),
-});
+export const shapingDesignSchema = z
+  .strictObject({
+    kernel: z.enum(['shape', 'unshape']),
+    /** One row per node. The columns of `modes` are orthonormal, and the result is synthesis x modes^T x input. */
+    modes: rows,
+    synthesis: rows,
+    bits: z.number().int().min(1).max(MAX_SHAPING_BITS),
+    search: z.enum(['walk', 'greedy']),
+    perSnapshot: z.boolean(),
+    order: z.array(z.number().int().min(0)),
+  })
+  .refine(
+    ({ modes, synthesis }) => [modes, synthesis].every((table) => hasShape(table, modes.length, modes[0]?.length)),
+    MISFIT,
+  );
 
 export type ShapingDesign = z.output<typeof shapingDesignSchema>;
 

@@ -3,6 +3,7 @@
  * which adds the certified error.
  */
 
+import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod';
 import { type Flow, type NodeId, roundingError, taps } from '../../analysis/flow.ts';
 import { product, type Rows } from '../../math/dense.ts';
@@ -21,7 +22,7 @@ import {
   modulatorSchema,
   wordWeights,
 } from './design.ts';
-import { lowerDecoder, lowerSigmaDelta } from './lower.ts';
+import { lowerDecoder, lowerSigmaDelta, wordLayout } from './lower.ts';
 import type { SigmaDeltaBlock, SigmaDeltaDecoderBlock } from './model.ts';
 
 const natural = z.number().int().min(0);
@@ -155,6 +156,10 @@ export const sigmaDelta: Kernel<ModulatorDesign, SigmaDeltaBlock> = {
   model: { file: 'sigma-delta/model.ts', factory: 'createSigmaDelta' },
   ideal: (_, _flow, inputs) => inputs,
   lower: lowerSigmaDelta,
+  fits(design, block) {
+    const { encoder, offsets, wordBits } = lowerSigmaDelta(design, block);
+    return isDeepStrictEqual([encoder, offsets, wordBits], [block.encoder, block.offsets, block.wordBits]);
+  },
   flow: (_, _flow, inputs) => inputs,
   rate: ({ encoder }) => ({ up: 1, down: encoder.length }),
   cost: ({ encoder }) => 2 * encoder.order + (encoder.positions ? 0 : encoder.words),
@@ -197,6 +202,9 @@ export const sigmaDeltaDecoder: Kernel<DecoderDesign, SigmaDeltaDecoderBlock> = 
   },
   reference: idealDecoder,
   lower: lowerDecoder,
+  fits: ({ encoder, decoder, frame = decoder }, block) =>
+    hasShape(block.synthesis, frame.length, decoder.length) &&
+    isDeepStrictEqual(wordLayout(encoder).spans, block.spans),
   flow: ({ gain, weights, errors, output, shift, low, high, saturate }, flow, inputs) =>
     decoded(flow, inputs, gain, weights).map((exact, word) => {
       const { modulation, variance, arithmetic } = errors[word];

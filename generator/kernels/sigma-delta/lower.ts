@@ -47,7 +47,7 @@ export function wordLayout(encoder: BlockEncoder) {
   return { weights, spans, bits, levels };
 }
 
-export function lowerSigmaDelta(design: ModulatorDesign, { input }: LowerContext): SigmaDeltaBlock {
+export function lowerSigmaDelta(design: ModulatorDesign, { input }: Pick<LowerContext, 'input'>): SigmaDeltaBlock {
   const { encoder } = design;
   const { weights, bits, levels } = wordLayout(encoder);
   const { min, max, step } = input;
