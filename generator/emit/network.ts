@@ -1,7 +1,7 @@
 /** The C of a network design: the code that all nodes share, and one table per node. */
 import { commentText, literal, stepText, withUnit } from '../kernels/c-text.ts';
 import { frameLayout, frameLength, ROUND_BITS, SHARE_SHIFT } from '../kernels/rounds/block-model.ts';
-import { bankData, centredReading, placeOf, quantizerList, updateCode } from '../kernels/rounds/c.ts';
+import { bankData, centredReading, placeOf, quantizerList, updateCode, weightType } from '../kernels/rounds/c.ts';
 import { scalesOf } from '../kernels/rounds/integers.ts';
 import { longestFrame, radioCost } from '../kernels/rounds/radio.ts';
 import { brief, maxOf, sum } from '../math/numbers.ts';
@@ -99,6 +99,7 @@ function libraryData(plan: NetworkPlan) {
     fill: fill && { ...fill, half: halfOf(fill.shift), source: placeOf(block, block.result, '0') },
     gainShift: block.gainShift,
     weightShift: block.weightShift,
+    weightType: weightType(block),
     shareShift: SHARE_SHIFT,
     outputGain: literal(block.outputGain),
     outputShift: block.outputShift,

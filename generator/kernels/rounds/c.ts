@@ -1,4 +1,5 @@
 /** Template data for a node's C: the update of its registers, and each node's table. */
+import { maxOf, sumAbs } from '../../math/numbers.ts';
 import { literal, plus, tableRows } from '../c-text.ts';
 import { historyOf, MIX_SHIFT, type NodeTable, type RoundsBlock } from './block-model.ts';
 import { sourcesOf } from './program.ts';
@@ -109,4 +110,11 @@ export function bankData(block: RoundsBlock) {
   const lagged = taps > 1 || firstLag > 0;
   const rows = table(gains.flatMap((channels) => (lagged ? channels : [channels.flat()])));
   return { ...common, bank: { ...shape, lagged, rows, source: placeOf(block, block.result, lagged ? 'from' : 'n') } };
+}
+
+/** A type for the sum of any of a node's weights. One that the node divides is at most 1. */
+export function weightType({ nodes, weightShift }: RoundsBlock): string {
+  const most = ({ own, weights, shares }: NodeTable): number =>
+    Math.abs(own) + (shares ? weights.length * 2 ** weightShift : sumAbs(weights));
+  return maxOf(nodes.map(most)) < 2 ** 31 ? 'int32_t' : 'int64_t';
 }
