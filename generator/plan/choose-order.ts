@@ -3,6 +3,7 @@ import type { Reporter } from '../errors.ts';
 import { type Allocation, allocate, allocateForBound, type Goal } from '../kernels/rounds/allocation.ts';
 import type { Ideal } from '../kernels/rounds/ideal.ts';
 import { filterRecording, type LinearNetwork, lagCount, periodOf, simulator } from '../kernels/rounds/linear.ts';
+import { MAX_MESSAGE_BITS } from '../kernels/rounds/program.ts';
 import { type AllocationTask, calibrationOf, surveyOf, surveyWeights } from '../kernels/rounds/survey.ts';
 import { sum, times } from '../math/numbers.ts';
 import { seededRandom } from '../math/random.ts';
@@ -121,8 +122,12 @@ export function fewestBitsForPower(search: OrderSearch, meanSquare: number): Ord
     return allocation && { goal, allocation, score: allocation.spent };
   });
   if (found) return { ...onAllNodes(search, found), reached: true };
-  const order = search.orders[search.orders.length - 1];
-  return { order, allocation: allocateOn(search, order, 2, { value: missOf(order) / 4 }, false), reached: false };
+  // Rounds past the point where the widest message is the limit would only cost bits.
+  const highest = search.orders[search.orders.length - 1];
+  const { network, scales } = search.taskFor(highest);
+  const least = missOf(highest) + (network.scale * scales.peak * 2 ** -MAX_MESSAGE_BITS) ** 2;
+  const order = search.orders.find((each) => missOf(each) <= least) ?? highest;
+  return { order, allocation: allocateOn(search, order, 2, { value: least / 4 }, false), reached: false };
 }
 
 /** The fewest bits for a proven bound. `allowanceFor` gives the error that an order leaves to the radio at each output. */

@@ -44,6 +44,10 @@ export async function lowerNetwork(task: NetworkTask, type: string): Promise<Net
       const message = `the ${overflow.label} would overflow its ${overflow.bits} bits; allow more bits or fewer rounds`;
       throw new OptionError(['stages', 0], message);
     }
+    const { min, max, step: unit } = block.input;
+    const reach = plan.design.program.scale * (max - min) * unit;
+    if (budget && !clips && error.terms.some(({ kind, rms }) => kind === 'quantization' && rms > reach))
+      reporter.warn(`${budget.bits} bits are too few for this stage: the radio's error will be larger than the result`);
     return { ...plan, errorBound: error.bound };
   };
   const forBound = (limit: number): OrderChoice | undefined =>
@@ -63,7 +67,7 @@ export async function lowerNetwork(task: NetworkTask, type: string): Promise<Net
   if (!choice.reached && maxError === undefined) {
     const rounds = plan.block.updates.length - 1;
     reporter.warn(
-      `${rounds} rounds do not follow the response to one output step (${brief(step)}); give a budget or a smoother response`,
+      `${rounds} rounds do not follow the response to one output step (${brief(step)}); give a budget, a coarser output or a smoother response`,
     );
   }
   return plan;

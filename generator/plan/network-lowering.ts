@@ -152,7 +152,13 @@ export class NetworkLowering implements OrderSearch {
     const { network, scales } = task;
     const { registers, sends, kept, result, echo } = network;
     const offsets = this.offsetsFor(choice.order);
-    const output = this.outputFor(choice.order, (at) => swingOf(reaches[at], scales) * (1 + 1e-6), wide);
+    // An output that is always zero has no range to take its step from.
+    const least = 2 ** 8 * network.scale * scales.step;
+    const output = this.outputFor(
+      choice.order,
+      (at) => Math.max(least, swingOf(reaches[at], scales) * (1 + 1e-6)),
+      wide,
+    );
 
     const ratio = (network.scale * scales.step) / output.step;
     const offsetBits = floorLog2(maxAbs(offsets) / output.step + 1) + 1;

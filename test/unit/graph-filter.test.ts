@@ -5,6 +5,7 @@ import { radioCost } from '../../generator/kernels/rounds/radio.ts';
 import { times } from '../../generator/math/numbers.ts';
 import { design, expectVerified, expectWithinBound, outputOf } from '../support/designs.ts';
 import { edgeFile, nodeFile, randomPoints } from '../support/graphs.ts';
+import { onGraph, ring } from '../support/networks.ts';
 
 const filter = (stage, edges, { network, files, ...rest } = {}) =>
   design(
@@ -183,6 +184,35 @@ describe('bits', () => {
     const steps = (await observe(project.plan, noiseFor(project.plan, 200))).rms / project.plan.block.output.step;
     expect(steps).toBeGreaterThan(0.3);
     expect(steps).toBeLessThan(1.6);
+  });
+
+  test('a filter whose few bits leave only zeros is still a design', async () => {
+    const project = await filter({ response: 'lambda', budget: { bits: 0 } }, PAIR);
+    expect(await outputOf(project, [1, 0])).toEqual([0, 0]);
+    expect(project.plan.errorBound).toBeGreaterThan(1);
+  });
+
+  test('an output finer than the messages can be takes no more rounds than help, with a warning', async () => {
+    const warnings = [];
+    const reporter = { progress() {}, warn: (message) => warnings.push(message) };
+    const { plan } = await onGraph({ type: 'graph-filter', response: 'tikhonov' }, ring(4), 4, {
+      input: { range: [-1, 1], bits: 32 },
+      reporter,
+    });
+    expect(plan.block.updates.length).toBeLessThan(20);
+    expect(plan.errorBound).toBeLessThan(1e-5);
+    expect(warnings).toEqual([expect.stringMatching(/do not follow.*a coarser output/)]);
+  });
+
+  test('a budget that drowns the result in its own errors is warned of', async () => {
+    const warningsAt = async (bits) => {
+      const warnings = [];
+      const reporter = { progress() {}, warn: (message) => warnings.push(message) };
+      await onGraph({ type: 'graph-critical-bank', budget: { bits } }, ring(4), 4, { reporter });
+      return warnings;
+    };
+    expect(await warningsAt(16)).toEqual([expect.stringMatching(/16 bits are too few/)]);
+    expect(await warningsAt(100)).toEqual([]);
   });
 
   test('a budget too small for max-error generates nothing', async () => {
