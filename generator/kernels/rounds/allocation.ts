@@ -122,7 +122,8 @@ export type Goal = { budget: number } | { value: number };
 export function allocate(survey: Survey, objective: Objective, goal: Goal): Valued {
   const { task } = survey;
   if ('budget' in goal && goal.budget < leastSpent(survey) * (1 - 1e-12)) {
-    const message = `the recursion needs at least ${brief(leastSpent(survey))} bits to stay bounded`;
+    const least = brief(leastSpent(survey));
+    const message = `the recursion needs at least ${least} bit${least === '1' ? '' : 's'} to stay bounded`;
     throw new OptionError(['stages', 0, 'budget', 'bits'], message);
   }
   const tried: Valued[] = [];
