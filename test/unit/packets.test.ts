@@ -200,3 +200,22 @@ test('the commands: encode, decode, and what they refuse', async () => {
     stderr: expect.stringContaining('makes no packets'),
   });
 });
+
+test.each([
+  [4095, 4, true],
+  [2 ** 24, 1000, false],
+])('misses up to %i, within %i, are divided as in the model', async (top, tolerance, byProduct) => {
+  const stages = [{ type: 'predictive-coder', 'max-error': tolerance, packet: 64 }];
+  const { plan } = await design({ input: { range: [0, top], step: 1 }, stages });
+  const target = findTarget('cortex-m0');
+  const files = emit(plan, target);
+  expect(files.get('unit.c').includes('distance * ')).toBe(byProduct);
+  // The largest misses are the first that a product would get wrong.
+  const input = times(24, (k) => [top - k, ...times(63, () => 0), k, ...times(63, () => top)]).flat();
+  expect((await compare({ plan, target, files, vectors: [{ name: 'steps', input }] })).failure).toBeUndefined();
+});
+
+test('the header names the words of a sample', async () => {
+  const { plan } = await design({ input: { range: [-1, 1] }, stages: [{ type: 'wavelet', levels: 1 }] });
+  expect(emit(plan).get('unit.h')).toContain('UNIT_OUTPUT_WIDTH 2 /* In this order: a1, d1. */');
+});

@@ -27,6 +27,15 @@ function summaryOf({ kind, predictor }: PacketCode, { samples }: PacketFormat): 
   return `packets of ${samples} ${samples === 1 ? 'sample' : 'samples'}, with ${prediction}${CODE_NAMES[kind]}`;
 }
 
+/** `distance` over `cell`, rounded down, for distances up to `most`. A product spares small cores a library division. */
+function quotientText(cell: number, most: number): string {
+  const shift = times(32, (bits) => bits).find((bits) => {
+    const factor = Math.ceil(2 ** bits / cell);
+    return (factor * cell - 2 ** bits) * most < 2 ** bits && factor * most < 2 ** 32;
+  });
+  return shift === undefined ? `distance / ${cell}u` : `distance * ${Math.ceil(2 ** shift / cell)}u >> ${shift}`;
+}
+
 function predictorData({ predictor, words }: PacketCode, samples: number, tables: WordTables, context: CContext) {
   if (!predictor) return false;
   const { core, optimize, prefix } = context;
@@ -57,6 +66,7 @@ function predictorData({ predictor, words }: PacketCode, samples: number, tables
     wide: sumBits > 32,
     tolerance,
     cell: 2 * tolerance + 1,
+    quotient: quotientText(2 * tolerance + 1, span + tolerance),
     steered: steered && Boolean(tap),
     terms: tap && !quick ? [] : rows[0].flatMap(term),
     choice: tap && {
