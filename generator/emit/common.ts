@@ -2,7 +2,7 @@
 import { readAsset, VERSION } from '../assets.ts';
 import { commentText, literal, rangeText, withUnit } from '../kernels/c-text.ts';
 import { cType, type Signal } from '../kernels/signal.ts';
-import { brief } from '../math/numbers.ts';
+import { roundedUp } from '../math/numbers.ts';
 import { type Plan, planHash } from '../plan/plan.ts';
 import type { Target } from '../spec/targets.ts';
 
@@ -28,11 +28,18 @@ function contentText(signal: Signal, unit: string): string {
   return signal.indices ? `indices from ${signal.min} to ${signal.max}` : rangeText(signal, unit);
 }
 
+/** The names of a sample's words for a comment: all of a few, or the first and the last of many. */
+function wordsText({ labels, packet }: Signal): string {
+  if (!labels || labels.length < 2 || packet) return '';
+  return commentText((labels.length > 12 ? [...labels.slice(0, 8), '...', ...labels.slice(-3)] : labels).join(', '));
+}
+
 /** Template data for one of a library's ports. */
 export function portData(signal: Signal, unit: string) {
   return {
     type: cType(signal),
     width: signal.width,
+    words: wordsText(signal),
     min: `(${literal(signal.min)})`,
     max: `(${literal(signal.max)})`,
     step: realLiteral(signal.step),
@@ -43,6 +50,6 @@ export function portData(signal: Signal, unit: string) {
 export function guarantee(plan: Plan): string {
   if (plan.errorBound === null) return 'No error bound is proven for this design; the audit gives observed errors.';
   // Rounded up, so that the printed figure is still a bound.
-  const bound = withUnit(brief(plan.errorBound * 1.0005), plan.input.unit);
+  const bound = withUnit(roundedUp(plan.errorBound), plan.input.unit);
   return `For every input in range, the result is within ${bound} of the real-valued ideal.`;
 }

@@ -37,8 +37,8 @@ export function responseChart(responses: readonly Response[], rate?: number, mas
   ];
   return {
     title: 'Frequency response',
-    xLabel: `Frequency, ${rate ? 'Hz' : 'cycles per sample'}`,
-    yLabel: 'Gain, dB',
+    xLabel: `Frequency (${rate ? 'Hz' : 'cycles per sample'})`,
+    yLabel: 'Gain (dB)',
     series: [
       ...responses.map(({ label, style }, k) => ({
         label,

@@ -2,7 +2,7 @@
 import type { Analysis, Witness } from '../analysis/results.ts';
 import { CheckError } from '../errors.ts';
 import type { Processor } from '../kernels/model.ts';
-import { brief, wordRange } from '../math/numbers.ts';
+import { roundedUp, wordRange } from '../math/numbers.ts';
 import { idealProcessor } from './flows.ts';
 import { followedByLater } from './later.ts';
 import { analyseLater } from './later-analysis.ts';
@@ -70,6 +70,6 @@ export function assertSound(plan: Plan, analysis?: Analysis): void {
   const bound = analysis ? analysis.error.bound : plan.errorBound;
   if (limit === undefined || bound === null || bound <= limit) return;
   throw new CheckError(
-    `${plan.name}: require.max-error is ${limit}, but the best design found proves only ${brief(bound)}; "motegen audit" shows where the error comes from`,
+    `${plan.name}: require.max-error is ${limit}, but the best design found proves only ${roundedUp(bound)}; "motegen audit" shows where the error comes from`,
   );
 }

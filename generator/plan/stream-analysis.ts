@@ -5,6 +5,7 @@ import { countsIn, overflows, proveRanges } from '../analysis/ranges.ts';
 import type { Analysis, SignalRange } from '../analysis/results.ts';
 import { settle } from '../analysis/silence.ts';
 import { withoutUndoneRoundings } from '../analysis/undo.ts';
+import type { Block } from '../kernels/kernel.ts';
 import { kernelOf } from '../kernels/registry.ts';
 import { wordOf } from '../kernels/signal.ts';
 import { contains, hull, peakOf, wordRange } from '../math/numbers.ts';
@@ -47,7 +48,11 @@ export function placeOf(plan: StreamPlan, step: number, label: string): { stage:
   const [steps, nodeSteps] = [stepsThrough(plan, 'decoder'), plan.steps.length];
   if (step < 0) return { stage: -1, label };
   const { stage, block } = steps[step];
-  const siblings = [...steps.keys()].filter((i) => steps[i].stage === stage && i < nodeSteps === step < nodeSteps);
+  // Packing holds no words of its own, so it is no reason to number the step beside it.
+  const packs = ({ input, output }: Block): boolean => Boolean(input.packet ?? output.packet);
+  const siblings = [...steps.keys()].filter(
+    (i) => steps[i].stage === stage && i < nodeSteps === step < nodeSteps && packs(steps[i].block) === packs(block),
+  );
   const side = step < nodeSteps ? '' : 'decoder ';
   return {
     stage,

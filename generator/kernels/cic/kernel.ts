@@ -74,7 +74,8 @@ function cicC(block: CicBlock, { core, clampInput, render }: CContext): CUnit {
   const every = gcd(length, down);
   const delay = length / (every * up);
   const running = order === 1 && up === 1 && every === 1;
-  const scaled = `(int${sumBits}_t)${running ? 'total' : `(int${bits}_t)value`}${gain === 1 ? '' : ` * ${literal(gain)}`}`;
+  const total = running ? 'total' : `(int${bits}_t)value`;
+  const scaled = `${sumBits === bits ? '' : `(int${sumBits}_t)`}${total}${gain === 1 ? '' : ` * ${literal(gain)}`}`;
   const code = render(running ? 'cic-running' : 'cic', {
     inputType: cType(input),
     outputType: cType(block.output),
