@@ -180,6 +180,14 @@ describe('awkward graphs', () => {
     }
   });
 
+  test('resampling keeps the level of each part, in a pyramid too', async () => {
+    const x = [...times(6, () => 200), 300, 300, -150];
+    const halved = await onEdges(apart, { type: 'graph-resample' }, 9);
+    expect(await outputOf(halved, x)).toEqual(halved.plan.steps[0].block.output.labels.map((id) => x[id]));
+    const levels = await outputOf(await onEdges(apart, { type: 'graph-resample', pyramid: 2 }, 9), x);
+    expect(levels).toEqual([200, 300, -150, ...times(5 + 9, () => 0)]);
+  });
+
   test('lifting without a single step still compiles', async () => {
     await expectVerified(await onEdges([], LOSSLESS['cluster-transform'], 3));
   });

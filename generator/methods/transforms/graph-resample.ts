@@ -9,13 +9,24 @@ import { networkSchema } from '../../spec/schema.ts';
 import type { CodingContext } from '../coders/context.ts';
 import type { DesignContext, StreamDesign, StreamMethod } from '../method.ts';
 import { transformOf } from './linear.ts';
-import { type Layer, layerOf, pyramid, pyramidResponse, type Rule, reduceLayer, resamplers } from './resampling.ts';
+import {
+  type Layer,
+  layerOf,
+  partsOf,
+  pyramid,
+  pyramidResponse,
+  type Resampling,
+  type Rule,
+  reduction,
+  resampling,
+} from './resampling.ts';
 import { denseLaplacian, requireAtMost, snapshotGraph } from './snapshot.ts';
 import { sparsified, sparsifyKeys } from './sparsify.ts';
 
 const MAX_NODES = 256;
 /** Upsampling has no inverse worth the name if its singular values spread further than this. */
 const MAX_CONDITION = 1000;
+const MIXED = 'so it mixes their readings, and does not keep the level of the field';
 
 const options = z.strictObject({
   to: networkSchema.optional().describe('The other network, smaller or larger, with the keys of network'),
@@ -46,14 +57,15 @@ function sizeAfter(nodes: number, ratio = 2): number {
 
 function pyramidDesign({ ids }: Graph, first: Layer, rule: Rule, given: Options, inputStep: number): StreamDesign {
   const layers = [first];
+  const operators = [];
   for (let fine = first; layers.length <= (given.pyramid ?? 0); layers.push(fine)) {
     if (fine.nodes.length === 1)
       throw new OptionError('pyramid', `one node is left after ${layers.length - 1} reductions`);
-    fine = reduceLayer(fine, sizeAfter(fine.nodes.length, given.ratio));
+    const step = reduction(fine, sizeAfter(fine.nodes.length, given.ratio));
+    operators.push(step.operators(rule, pyramidResponse));
+    fine = step.coarse;
   }
-  const program = pyramid(
-    layers.slice(1).map((coarse, l) => resamplers(layers[l].spectrum, coarse.spectrum, rule, pyramidResponse)),
-  );
+  const program = pyramid(operators);
   const names = layers.map(({ nodes }, l) =>
     nodes.map((node) => `${l === layers.length - 1 ? 'coarse' : `residual${l + 1}`}.${ids[node]}`),
   );
@@ -63,15 +75,20 @@ function pyramidDesign({ ids }: Graph, first: Layer, rule: Rule, given: Options,
   return sparsified({ form, labels: names.reverse().flat(), coarse, ids, figures }, given, inputStep);
 }
 
-/** The way back from a smaller graph is upsampling without images; from a larger one it is the left inverse. */
-function resampleDesign(from: Layer, to: Layer, labels: string[], rule: Rule, context: DesignContext): StreamDesign {
-  const figures = [{ label: 'Nodes', value: `${from.nodes.length} to ${to.nodes.length}` }];
-  if (to.nodes.length <= from.nodes.length) {
-    const { down } = resamplers(from.spectrum, to.spectrum, rule);
-    const { up } = resamplers(from.spectrum, to.spectrum, { ...rule, antiAlias: true });
-    return { forward: [matrixDesign(down)], inverse: [matrixDesign(up)], labels, figures };
-  }
-  const { up } = resamplers(to.spectrum, from.spectrum, rule);
+const sizeFigures = (from: Layer, to: Layer) => [
+  { label: 'Nodes', value: `${from.nodes.length} to ${to.nodes.length}` },
+];
+
+/** The way back is upsampling without images. */
+function downDesign(from: Layer, { coarse, operators }: Resampling, labels: string[], rule: Rule): StreamDesign {
+  const [{ down }, { up }] = [operators(rule), operators({ ...rule, antiAlias: true })];
+  return { forward: [matrixDesign(down)], inverse: [matrixDesign(up)], labels, figures: sizeFigures(from, coarse) };
+}
+
+/** The way back is the left inverse. */
+function upDesign(from: Layer, to: Layer, labels: string[], rule: Rule, context: DesignContext): StreamDesign {
+  const figures = sizeFigures(from, to);
+  const { up } = resampling(to, from).operators(rule);
   const { values } = singular(up);
   const invertible = values[0] < MAX_CONDITION * values[values.length - 1];
   if (!invertible) context.warn('this upsampling loses part of the spectrum, so it has no decoder');
@@ -95,8 +112,14 @@ export const method: StreamMethod<Options> = {
     if (to) {
       const other = await under(['to'], () => context.readGraph(to));
       requireAtMost('to', other.ids.length, MAX_NODES);
+      const from = layerOf(denseLaplacian(graph), context.laplacian);
       const target = layerOf(denseLaplacian(other), to.laplacian ?? context.laplacian);
-      return resampleDesign(layerOf(denseLaplacian(graph), context.laplacian), target, other.ids, rule, context);
+      if (partsOf(from).length > 1 || partsOf(target).length > 1) {
+        context.warn(`graph-resample does not know which separate parts of the networks belong together, ${MIXED}`);
+      }
+      return other.ids.length <= size
+        ? downDesign(from, resampling(from, target), other.ids, rule)
+        : upDesign(from, target, other.ids, rule, context);
     }
     if ((given.nodes ?? 1) >= size) {
       throw new OptionError(
@@ -106,8 +129,10 @@ export const method: StreamMethod<Options> = {
     }
     const first = layerOf(denseLaplacian(graph), context.laplacian);
     if (given.pyramid) return pyramidDesign(graph, first, rule, given, context.inputStep);
-    const small = reduceLayer(first, given.nodes ?? sizeAfter(size, given.ratio));
-    const labels = small.nodes.map((node) => graph.ids[node]);
-    return resampleDesign(first, small, labels, rule, context);
+    const [count, parts] = [given.nodes ?? sizeAfter(size, given.ratio), partsOf(first).length];
+    if (count < parts) context.warn(`graph-resample keeps ${count} nodes of ${parts} separate parts, ${MIXED}`);
+    const step = reduction(first, count);
+    const labels = step.coarse.nodes.map((node) => graph.ids[node]);
+    return downDesign(first, step, labels, rule);
   },
 };

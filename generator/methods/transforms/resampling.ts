@@ -3,8 +3,9 @@ import type { Program } from '../../kernels/lifting/design.ts';
 import type { LiftingStep } from '../../kernels/lifting/model.ts';
 import { addTo, product, type Rows, scaled, transpose, zeros } from '../../math/dense.ts';
 import { repeatedRuns } from '../../math/eigen.ts';
-import type { LaplacianKind } from '../../math/graph.ts';
+import type { Edge, LaplacianKind } from '../../math/graph.ts';
 import { times } from '../../math/numbers.ts';
+import { connectedPieces } from './partition.ts';
 import { type GraphSpectrum, spectrumOf } from './snapshot.ts';
 
 export interface Rule {
@@ -141,6 +142,62 @@ export function reduceLayer({ nodes, laplacian, kind, spectrum }: Layer, size: n
     kind,
     kept.map((node) => nodes[node]),
   );
+}
+
+/** The places in a layer of the nodes of each connected part. */
+export function partsOf({ laplacian }: Layer): number[][] {
+  const links = laplacian.flatMap((row, i) =>
+    row.flatMap((value, j): Edge[] => (j > i && value < 0 ? [[i, j, 1]] : [])),
+  );
+  return connectedPieces(
+    laplacian.map(() => 0),
+    links,
+  );
+}
+
+export interface Resampling {
+  coarse: Layer;
+  operators(rule: Rule, response?: (lambda: number) => number): { down: Rows; up: Rows };
+}
+
+/** Between two layers as wholes. */
+export function resampling(fine: Layer, coarse: Layer): Resampling {
+  return { coarse, operators: (rule, response) => resamplers(fine.spectrum, coarse.spectrum, rule, response) };
+}
+
+/** A joint spectrum would mix the readings of separate parts, so each is reduced by itself if each can keep a node. */
+export function reduction(fine: Layer, size: number): Resampling {
+  const parts = partsOf(fine);
+  if (parts.length === 1 || parts.length > size) return resampling(fine, reduceLayer(fine, size));
+  const sizes = parts.map(() => 1);
+  for (let left = size - parts.length; left > 0; left--) {
+    const ratios = parts.map((part, p) => part.length / sizes[p]);
+    sizes[ratios.indexOf(Math.max(...ratios))]++;
+  }
+  const pieces = parts.map((part, p) => {
+    const own = layerOf(
+      part.map((i) => part.map((j) => fine.laplacian[i][j])),
+      fine.kind,
+      part,
+    );
+    return resampling(own, reduceLayer(own, sizes[p]));
+  });
+  const kept = pieces.flatMap(({ coarse }) => coarse.nodes).sort((a, b) => a - b);
+  const nodes = kept.map((place) => fine.nodes[place]);
+  return {
+    coarse: layerOf(kronReduce(fine.laplacian, kept), fine.kind, nodes),
+    operators(rule, response) {
+      const [down, up] = [zeros(size, fine.nodes.length), zeros(fine.nodes.length, size)];
+      for (const [p, { coarse, operators }] of pieces.entries()) {
+        const own = operators(rule, response);
+        for (const [k, row] of coarse.nodes.map((place) => kept.indexOf(place)).entries()) {
+          for (const [j, place] of parts[p].entries())
+            [down[row][place], up[place][row]] = [own.down[k][j], own.up[j][k]];
+        }
+      }
+      return { down, up };
+    },
+  };
 }
 
 /** Each layer is filtered down to the next, then replaced by what that one fails to predict. The coarsest is stored first. */
