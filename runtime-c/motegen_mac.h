@@ -147,7 +147,7 @@ static inline int32_t mg_dual_mac32(int32_t sum, uint32_t a, uint32_t b) { retur
 #endif
 
 /*
- * Load a Helium vector from a constant index; MG_LOAD_WIDENED makes four words of four halves. Given the intrinsics,
+ * Load or store a Helium vector at a constant index; MG_LOAD_WIDENED makes four words of four halves. Given the intrinsics,
  * GCC works out each address apart, and keeps more of them than it has registers for.
  */
 #define MG_LOAD_HALVES(vector, array, index) \
@@ -156,6 +156,8 @@ static inline int32_t mg_dual_mac32(int32_t sum, uint32_t a, uint32_t b) { retur
     __asm__ volatile("vldrh.s32 %q0, [%1, %2]" : "=w"(vector) : "l"(array), "n"(2 * (index)) : "memory")
 #define MG_LOAD_WORDS(vector, array, index) \
     __asm__ volatile("vldrw.u32 %q0, [%1, %2]" : "=w"(vector) : "r"(array), "n"(4 * (index)) : "memory")
+#define MG_STORE_HALVES(vector, array, index) \
+    __asm__ volatile("vstrh.16 %q0, [%1, %2]" : : "w"(vector), "r"(array), "n"(2 * (index)) : "memory")
 
 /* Makes a vector of four sums, shifted right by 1 to 16 bits, rounded to nearest and clamped to the low halves. */
 #define MG_NARROW(vector, a, b, c, d, shift) \

@@ -45,6 +45,7 @@ export interface LowerContext {
   level: number;
   /** Extra bits to leave free in inner words: 0 at first, and one more each time the analysis finds an overflow. */
   headroom: number;
+  optimize: 'speed' | 'size';
   /** The ranges, in physical units, of nodes that `build` adds behind the steps before this one. */
   probe(build: (flow: Flow, inputs: NodeId[]) => NodeId[]): Interval[];
 }

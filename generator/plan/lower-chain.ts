@@ -102,6 +102,7 @@ export class Chain implements FlowOutputs {
         saturate,
         level,
         headroom,
+        optimize: task.head.optimize,
         probe: (build) => probe((flow, inputs) => build(flow, kernel.perChannel ? [widest(flow, inputs)] : inputs)),
       });
       if (!draft) return undefined;

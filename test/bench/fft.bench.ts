@@ -29,7 +29,7 @@ export default async function bench(args = []) {
       ours.flash,
       ours.ram,
       Math.round(256 * (await measureStream(real.plan, core)).instructions),
-      cmsis && core !== 'cortex-m55' ? goal(256 * ours.instructions <= cmsis.instructions && rms <= 0.9) : '',
+      cmsis ? goal(256 * ours.instructions <= cmsis.instructions && rms <= 0.9) : '',
     ]);
   }
   console.log(`Per call; CMSIS-DSP in brackets. RMS error: ${rms.toFixed(2)} steps of 256 input counts.\n`);

@@ -5,7 +5,11 @@ import { dirname, join } from 'node:path';
 import { execa } from 'execa';
 import { afterAll, expect } from 'vitest';
 import { observe } from '../../generator/audit/observe.ts';
+import { emit } from '../../generator/emit/emit.ts';
 import { analyse, load, run, verify } from '../../generator/index.ts';
+import { findTarget } from '../../generator/spec/targets.ts';
+import { compare } from '../../generator/verify/differential.ts';
+import { standardVectors } from '../../generator/verify/vectors.ts';
 import { vectorsFor } from '../../generator/verify/verify.ts';
 import { root } from './shared.ts';
 
@@ -46,6 +50,17 @@ export async function expectVerified(project, targets = ['host']) {
     const [result] = (await verify(project, { target })).results;
     expect(`${target} ${result.status}`, result.message).toBe(`${target} passed`);
   }
+}
+
+/** The C against the model on the standard vectors alone, which is quicker, and optionally with one more compiler flag. */
+export async function expectEqualOn(core, { plan }, flag) {
+  const found = findTarget(core);
+  const target = flag ? { ...found, toolchain: { ...found.toolchain, checkFlags: [flag] } } : found;
+  const samples = Math.ceil(1024 / plan.input.signal.width);
+  const vectors = standardVectors(plan.input.signal, samples, samples, 1);
+  const { failure, values } = await compare({ plan, target, files: emit(plan, target), vectors });
+  expect(failure, `${core} ${flag ?? ''}`).toBeUndefined();
+  expect(values).toBeGreaterThan(samples);
 }
 
 /** Runs all of `verify`'s vectors against the ideal, and returns the proven bound and the worst error found. */

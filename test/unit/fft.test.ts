@@ -3,10 +3,18 @@ import FFT from 'fft.js';
 import { describe, expect, it } from 'vitest';
 import { load } from '../../generator/index.ts';
 import { createFftTransform } from '../../generator/kernels/fft/model.ts';
-import { fftShift, planFft } from '../../generator/kernels/fft/transform.ts';
-import { maxAbs, times } from '../../generator/math/numbers.ts';
+import { fftShift, planFft, withShortPasses } from '../../generator/kernels/fft/transform.ts';
+import { dot, maxAbs, times } from '../../generator/math/numbers.ts';
 import { seededRandom } from '../../generator/math/random.ts';
-import { COUNTS, design, expectVerified, expectWithinBound, outputOf, scratch } from '../support/designs.ts';
+import {
+  COUNTS,
+  design,
+  expectEqualOn,
+  expectVerified,
+  expectWithinBound,
+  outputOf,
+  scratch,
+} from '../support/designs.ts';
 
 const random = seededRandom(8);
 const noise = (count) => times(count, () => random.integer(-32768, 32767));
@@ -34,6 +42,48 @@ describe.each([true, false])('one transform, real: %s', (real) => {
       const samples = createFftTransform(back)(bins).map((word) => word * scale);
       expect(gap(samples, frame)).toBeLessThan(2 * scale + 0.01);
     }
+  });
+});
+
+describe('short passes', () => {
+  it.each([
+    [128, false, false],
+    [256, false, true],
+    [256, true, false],
+    [512, true, true],
+    [1024, false, false],
+  ])('lower the RMS error of %i points (real: %s, inverse: %s)', (size, real, inverse) => {
+    const request = { size, real, inverse, inputBits: 16, wordBits: 16, peak: 32768 };
+    const [long, fine] = [planFft(request), planFft({ ...request, wordBits: 32 })];
+    const frames = times(16384 / size, () => noise(real ? size : 2 * size));
+    const resultsOf = (transform) => {
+      const step = 2 ** fftShift(transform);
+      return frames.flatMap(createFftTransform(transform)).map((word) => word * step);
+    };
+    const wanted = resultsOf(fine);
+    const errorPower = (transform) => {
+      const errors = resultsOf(transform).map((value, at) => value - wanted[at]);
+      return dot(errors, errors);
+    };
+    expect(errorPower(withShortPasses(long, { min: -32768, max: 32767 }))).toBeLessThan(errorPower(long));
+  });
+
+  it('are taken for speed where the first pass has a bit to spare, and the goal allows', async () => {
+    const stages = [{ type: 'fft', size: 256 }];
+    const planned = (changes) => design({ input: COUNTS, stages, output: { bits: 16 }, ...changes });
+    const isShort = ({ plan }) => plan.steps[0].block.transform.short !== undefined;
+    const project = await planned({});
+    expect(isShort(project)).toBe(true);
+    await expectEqualOn('cortex-m55', project);
+    expect(isShort(await planned({ optimize: 'size' }))).toBe(false);
+    expect(isShort(await planned({ input: { ...COUNTS, range: [-16384, 16384] } }))).toBe(false);
+    expect(isShort(await planned({ require: { 'max-error': 2.6 * 512 } }))).toBe(false);
+
+    const plan = structuredClone(project.plan);
+    plan.steps[0].block.transform.short.cosines.pop();
+    await expect(load(join(scratch({ 'unit.plan.json': plan }), 'unit.plan.json'))).rejects.toThrow(
+      /short passes do not fit/,
+    );
   });
 });
 

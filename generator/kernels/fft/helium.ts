@@ -1,35 +1,73 @@
-/** The passes of a 16-bit transform that can take four butterflies at a time with Helium. They give the same bits. */
+/** The passes of a 16-bit transform that take several butterflies at a time with Helium. They give the same bits. */
 import { times } from '../../math/numbers.ts';
 import { tableRows } from '../c-text.ts';
-import type { CContext } from '../kernel.ts';
-import { halfOf } from '../sums/sums.ts';
-import { type FftTransform, fftShape, fftTwiddle } from './model.ts';
+import { type FftJoin, type FftTransform, fftLift, fftOrder, fftShape } from './model.ts';
+import { joinData, legsOf, type RenderPart } from './passes-c.ts';
 
+/** Complex values in a vector. */
 export const LANES = 4;
 
-/** `first` is false if the first pass has to stay scalar. Each of `quarters` is at least `LANES`. */
-export function heliumPasses(
-  transform: FftTransform,
-  quarters: readonly number[],
-  { prefix, render }: Pick<CContext, 'prefix' | 'render'>,
-) {
-  const { size, inverse, firstShift } = transform;
+/** The C for the bins of a butterfly, from its legs `a` and `b`, or from the sums and differences of four. */
+function binsOf({ inverse }: FftTransform, radix: number, halving: boolean, bits: number): string[] {
+  const call = (operation: string, operands: string): string =>
+    `v${halving ? 'h' : ''}${operation}_s${bits}(${operands})`;
+  if (radix === 2) return [call('addq', 'a, b'), call('subq', 'a, b')];
+  const [first, third] = (inverse ? [90, 270] : [270, 90]).map((angle) => call(`caddq_rot${angle}`, 'odd, gap'));
+  return [call('addq', 'even, sum'), first, call('subq', 'even, sum'), third];
+}
+
+/** Neighbouring inputs are loaded together and their results scattered. Undefined if the transform is too small. */
+export function heliumFirstPass(transform: FftTransform, render: RenderPart): string | undefined {
+  const { firstShift } = transform;
   const { points, radix } = fftShape(transform);
-  const butterflies = points / radix;
-  const [plus, minus] = inverse ? ['vsubq_s32', 'vaddq_s32'] : ['vaddq_s32', 'vsubq_s32'];
-  const passes = quarters.map((quarter) => {
-    const twiddles = times(quarter / LANES, (group) =>
-      [1, 2, 3].map((leg) =>
-        times(LANES, (lane) => fftTwiddle(transform, (leg * (LANES * group + lane) * size) / (4 * quarter))),
-      ),
-    );
-    const legs = [2, 4, 6, 8].map((words) => words * quarter);
-    return { quarter, length: 4 * quarter, legs, twiddles: tableRows(twiddles.flat(3)) };
+  const [butterflies, short] = [points / radix, transform.short !== undefined];
+  if (butterflies < LANES || firstShift < -15) return undefined;
+  // Sums that are rounded afterwards need more than 16 bits.
+  const bits = short || firstShift <= 0 ? 16 : 32;
+  const lanes = 64 / bits;
+  const order = fftOrder(butterflies).map((place) => 2 * radix * place);
+  return render('fft-helium-first', {
+    radix,
+    radix4: radix === 4,
+    lanes,
+    bits,
+    shape: `${bits}x${2 * lanes}`,
+    rounds: butterflies / lanes,
+    order: tableRows(order.filter((_, n) => n % lanes === 0)),
+    places: times(lanes, (lane) => `${order[lane]}, ${order[lane] + 1}`).join(', '),
+    legs: legsOf(radix, butterflies),
+    names: [...'abcd'.slice(0, radix)].join(', '),
+    load: bits === 16 ? 'MG_FFT_NEXT_HALVES' : 'MG_FFT_NEXT_WIDENED',
+    lift: short ? fftLift(transform) : Math.max(0, -firstShift),
+    add: `v${short ? 'h' : ''}addq_s${bits}`,
+    subtract: `v${short ? 'h' : ''}subq_s${bits}`,
+    bins: binsOf(transform, radix, short, bits).map((value, bin) => ({
+      to: `${bin < 2 ? 'to' : 'to + 4'}, ${bin % 2 === 0 ? 'places' : 'next'}`,
+      value: bits === 32 ? `vrshrq_n_s32(${value}, ${firstShift})` : value,
+    })),
   });
-  const parts = ['re', 'im'].map((name, part) => ({ name, legs: times(4, (leg) => 2 * butterflies * leg + part) }));
-  const first = { butterflies, parts, wideOrder: butterflies > 256, half: halfOf(firstShift), left: 0 - firstShift };
-  return {
-    first: radix === 4 && render('fft-helium-first', { prefix, plus, minus, ...first }),
-    later: render('fft-helium', { prefix, plus, minus, passes, words: 2 * points }),
-  };
+}
+
+/** Undefined if the pass has to stay scalar. */
+export function heliumJoin(transform: FftTransform, join: FftJoin, render: RenderPart): string[] | undefined {
+  const { quarter, short, twiddle } = join;
+  const scattered = quarter < LANES;
+  if (scattered && !short) return undefined;
+  const data = joinData(transform, join);
+  const twiddles = times(Math.ceil(quarter / LANES), (group) =>
+    (short ? [1, 2, 3] : [1, 3, 2]).map((leg) =>
+      times(LANES, (lane) => twiddle(leg * ((LANES * group + lane) % quarter))),
+    ),
+  );
+  const table = render('fft-twiddles', {
+    ...data,
+    ...(!short && { legOrder: 'second, fourth and third' }),
+    lanes: LANES,
+    twiddles: tableRows(twiddles.flat(3)),
+  });
+  if (!short) return [table, render('fft-helium', data)];
+  const middle = scattered ? 0 : 3 * quarter;
+  const legs = legsOf(4, quarter).map((leg, at) => ({ ...leg, re: leg.re - middle, cosine: 2 * LANES * (at - 1) }));
+  const bins = binsOf(transform, 4, true, 16).map((value, bin) => ({ value, at: legs[bin].re }));
+  return [table, render('fft-helium-short', { ...data, scattered, middle, turned: legs.slice(1), bins })];
 }

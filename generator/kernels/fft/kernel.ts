@@ -10,7 +10,16 @@ import { gathered, playedOut } from '../sums/frames.ts';
 import { fftC } from './c.ts';
 import { idealFftFlow } from './ideal.ts';
 import { type FftBlock, fftPlaces } from './model.ts';
-import { type FrameSource, fftFlow, fftShift, fftSize, planFft, safeFftShift, transformSchema } from './transform.ts';
+import {
+  type FrameSource,
+  fftFlow,
+  fftShift,
+  fftSize,
+  planFft,
+  safeFftShift,
+  transformSchema,
+  withShortPasses,
+} from './transform.ts';
 
 const channels = z.number().int().min(1);
 
@@ -57,8 +66,20 @@ function frameStep({ input, window }: Pick<FftBlock, 'input' | 'window'>, layout
   return (input.step * (window ? 2 ** (window.shift - wordBits + 2) : 1)) / (layout.inverse ? layout.size : 1);
 }
 
-function lower(design: FftDesign, { input, output, saturate, level }: LowerContext): FftBlock | undefined {
-  const wordBits = level === 0 ? 16 : 32;
+/** From cheapest to most accurate. */
+const FORMATS = [
+  { wordBits: 16, short: true },
+  { wordBits: 16, short: false },
+  { wordBits: 32, short: false },
+] as const;
+
+function lower(
+  design: FftDesign,
+  { input, output, saturate, level, headroom, optimize }: LowerContext,
+): FftBlock | undefined {
+  const { wordBits, short } = FORMATS[level];
+  // Short passes take more code, and have no other scaling to try after an overflow.
+  if (short && (optimize === 'size' || headroom > 0)) return undefined;
   if (wordBits < Math.max(storageBits(input), storageBits(output))) return undefined;
   const spare = design.window ? Math.max(0, wordBits - 2 - floorLog2(Math.max(2, peakOf(input)))) : 0;
   const window = design.window && {
@@ -77,7 +98,9 @@ function lower(design: FftDesign, { input, output, saturate, level }: LowerConte
   let gain = roundEvenly(ratio * 2 ** shift);
   for (; shift > 0 && gain % 2 === 0; shift--) gain /= 2;
   if (shift < 0) return undefined;
-  const transform = planFft(request, direct ? exact : safe);
+  const long = planFft(request, direct ? exact : safe);
+  const transform = short ? withShortPasses(long, { min: input.min * 2 ** spare, max: input.max * 2 ** spare }) : long;
+  if (!transform) return undefined;
   return {
     kernel: 'fft',
     input,
@@ -164,7 +187,7 @@ export const fft: Kernel<FftDesign, FftBlock> = {
         (window?.taps.length ?? size) === size
       );
     }, 'its window and its widths do not fit its frame'),
-  levels: 2,
+  levels: FORMATS.length,
   model: { file: 'fft/model.ts', factory: 'createFft' },
 
   ideal(design, flow, inputs) {
@@ -176,6 +199,7 @@ export const fft: Kernel<FftDesign, FftBlock> = {
   lower,
   flow: blockFlow,
   rate: ({ transform: { size, inverse } }) => (inverse ? { up: size, down: 1 } : { up: 1, down: size }),
-  cost: ({ input, transform: { size, wordBits } }) => input.width * floorLog2(size) * (wordBits > 16 ? 4 : 1),
+  cost: ({ input, transform: { size, wordBits, short } }) =>
+    input.width * floorLog2(size) * (wordBits > 16 ? 4 : short ? 0.9 : 1),
   c: fftC,
 };

@@ -18,6 +18,19 @@ export interface FftTransform {
   splitShift: number;
   /** cos(2 pi k / size) for k from 0 to `size / 4`, with `wordBits - 2` fraction bits. */
   cosines: number[];
+  short?: FftShortPasses;
+}
+
+/**
+ * The first pass and `count` passes after it keep even their partial sums in 16 bits, so that a core can work on pairs
+ * or vectors of them: products are rounded, and each addition halves its result, dropping the low bit. Finer words
+ * make up for these roundings. The first pass's have one bit more than `firstShift` says; the second pass scales by
+ * about 0.7, to leave room for growth, and the last one by as much again.
+ */
+export interface FftShortPasses {
+  count: number;
+  /** For each pass after the first, a quarter wave of its gain times the cosine, with 15 fraction bits if it is short. */
+  cosines: number[][];
 }
 
 /** Each word of a pass is an exact weighted sum of words of the pass before, divided by 2^shift and rounded once. */
@@ -26,6 +39,16 @@ export interface FftPass {
   shift: number;
   /** The gain that stands for 1. */
   unit: number;
+  /** It rounds down, not to nearest. */
+  floor?: boolean;
+}
+
+/** A pass after the first, which joins transforms of `quarter` points in fours. */
+export interface FftJoin {
+  quarter: number;
+  short: boolean;
+  /** Its gain times exp(-2 pi j k / (4 quarter)), or the conjugate for an inverse transform. */
+  twiddle(k: number): FftPair;
 }
 
 type FftPair = [re: number, im: number];
@@ -51,11 +74,32 @@ function fftTurn([re, im]: FftPair, quarters: number, inverse: boolean): FftPair
   return fftTurn(inverse ? [0 - im, re] : [im, 0 - re], quarters - 1, inverse);
 }
 
-/** exp(-2 pi j k / size), or its conjugate for an inverse transform. */
-export function fftTwiddle({ size, inverse, cosines }: FftTransform, k: number): FftPair {
-  const quarter = size / 4;
+/** exp(-2 pi j k / n), or its conjugate for an inverse transform, from a quarter wave of n / 4 + 1 cosines. */
+function fftTwiddle({ inverse, cosines }: Pick<FftTransform, 'inverse' | 'cosines'>, k: number): FftPair {
+  const quarter = cosines.length - 1;
   const sine = cosines[quarter - (k % quarter)];
   return fftTurn([cosines[k % quarter], inverse ? sine : 0 - sine], Math.floor(k / quarter), inverse);
+}
+
+export function fftJoins(transform: FftTransform): FftJoin[] {
+  const { size, inverse, short } = transform;
+  const { points, radix } = fftShape(transform);
+  const joins: FftJoin[] = [];
+  for (let quarter = radix; quarter < points; quarter *= 4) {
+    const cosines = short?.cosines[joins.length];
+    joins.push({
+      quarter,
+      short: joins.length < (short?.count ?? 0),
+      twiddle: (k) =>
+        cosines ? fftTwiddle({ inverse, cosines }, k) : fftTwiddle(transform, (k * size) / (4 * quarter)),
+    });
+  }
+  return joins;
+}
+
+/** The bits by which a short first pass shifts its input up. */
+export function fftLift(transform: FftTransform): number {
+  return fftShape(transform).radix / 2 + 1 - transform.firstShift;
 }
 
 /** The factor of bin `k` in the split. The inverse gives up one bit of it to keep its sums inside the accumulator. */
@@ -88,32 +132,75 @@ function fftSplitPass(transform: FftTransform): FftPass {
   return { sums, shift: transform.splitShift, unit };
 }
 
-/** The passes of a transform, by decimation in time. */
-export function fftPasses(transform: FftTransform): FftPass[] {
-  const { size, inverse, wordBits } = transform;
-  const { points, radix } = fftShape(transform);
-  const legs = [0, 1, 2, 3].slice(0, radix);
-  const first = fftOrder(points / radix).flatMap((start) =>
-    legs.flatMap((bin) =>
-      fftComplexSum(
-        legs.map((leg) => start + (leg * points) / radix),
-        legs.map((leg) => fftTurn([1, 0], (4 / radix) * leg * bin, inverse)),
-      ),
-    ),
-  );
-  const passes = [{ sums: first, shift: transform.firstShift, unit: 1 }];
-  for (let quarter = radix; quarter < points; quarter *= 4) {
-    const sums = Array.from({ length: points }, (_, at) => {
-      const bin = at % (4 * quarter);
-      return fftComplexSum(
-        [0, 1, 2, 3].map((leg) => at - bin + (bin % quarter) + leg * quarter),
-        [0, 1, 2, 3].map((leg) => fftTwiddle(transform, (leg * bin * size) / (4 * quarter))),
-      );
+/** One complex sum for each of `points` values. */
+function fftSums(points: number, terms: (at: number) => [places: number[], factors: FftPair[]]): FftPass['sums'] {
+  return Array.from({ length: points }, (_, at) => fftComplexSum(...terms(at))).flat();
+}
+
+/** Butterflies whose legs lie `quarter` apart, as one or two rounds of halving additions. `source` finds their inputs. */
+function fftHalvings(transform: FftTransform, radix: number, quarter: number, source = (at: number) => at): FftPass[] {
+  const { points } = fftShape(transform);
+  const round = (pick: (bin: number) => [first: number, second: number, turns: number], place: typeof source) => {
+    const sums = fftSums(points, (at) => {
+      const bin = Math.floor(at / quarter) % radix;
+      const [first, second, turns] = pick(bin);
+      const places = [first, second].map((leg) => place(at + (leg - bin) * quarter));
+      return [places, [[1, 0], fftTurn([1, 0], turns, transform.inverse)]];
     });
-    passes.push({ sums: sums.flat(), shift: wordBits, unit: transform.cosines[0] });
+    return { sums, shift: 1, unit: 1, floor: true };
+  };
+  if (radix === 2) return [round((bin) => [0, 1, 2 * bin], source)];
+  return [
+    round((bin) => [bin & 1, (bin & 1) + 2, bin & 2], source),
+    round(
+      (bin) => [2 * (bin & 1), 2 * (bin & 1) + 1, bin],
+      (at) => at,
+    ),
+  ];
+}
+
+function fftFirstPasses(transform: FftTransform): FftPass[] {
+  const { points, radix } = fftShape(transform);
+  const order = fftOrder(points / radix);
+  const source = (at: number): number => order[Math.floor(at / radix)] + ((at % radix) * points) / radix;
+  if (transform.short) {
+    const unit = 2 ** fftLift(transform);
+    const lift = { sums: fftSums(points, (at) => [[at], [[unit, 0]]]), shift: 0, unit };
+    return [...(unit > 1 ? [lift] : []), ...fftHalvings(transform, radix, 1, source)];
   }
+  const legs = [0, 1, 2, 3].slice(0, radix);
+  const sums = fftSums(points, (at) => [
+    legs.map((leg) => source(at - (at % radix) + leg)),
+    legs.map((leg) => fftTurn([1, 0], (4 / radix) * leg * (at % radix), transform.inverse)),
+  ]);
+  return [{ sums, shift: transform.firstShift, unit: 1 }];
+}
+
+function fftJoinPasses(transform: FftTransform, { quarter, short, twiddle }: FftJoin): FftPass[] {
+  const { points } = fftShape(transform);
+  if (short) {
+    const sums = fftSums(points, (at) => [[at], [twiddle((Math.floor(at / quarter) % 4) * (at % quarter))]]);
+    return [{ sums, shift: 15, unit: 2 ** 15 }, ...fftHalvings(transform, 4, quarter)];
+  }
+  const sums = fftSums(points, (at) => {
+    const bin = at % (4 * quarter);
+    return [
+      [0, 1, 2, 3].map((leg) => at - bin + (bin % quarter) + leg * quarter),
+      [0, 1, 2, 3].map((leg) => twiddle(leg * bin)),
+    ];
+  });
+  const givesBitBack = transform.short !== undefined && 4 * quarter === points;
+  return [{ sums, shift: transform.wordBits, unit: transform.cosines[0] / (givesBitBack ? 2 : 1) }];
+}
+
+/** The passes of a transform, by decimation in time. A short pass counts as one for each time that it rounds. */
+export function fftPasses(transform: FftTransform): FftPass[] {
+  const passes = [
+    ...fftFirstPasses(transform),
+    ...fftJoins(transform).flatMap((join) => fftJoinPasses(transform, join)),
+  ];
   if (!transform.real) return passes;
-  return inverse ? [fftSplitPass(transform), ...passes] : [...passes, fftSplitPass(transform)];
+  return transform.inverse ? [fftSplitPass(transform), ...passes] : [...passes, fftSplitPass(transform)];
 }
 
 /** A function from one frame to its transform. */
@@ -121,7 +208,11 @@ export function createFftTransform(transform: FftTransform): (frame: readonly nu
   const passes = fftPasses(transform);
   return (frame) =>
     passes.reduce(
-      (words, { sums, shift }) => sums.map(({ from, gains }) => roundedSum(gains, (k) => words[from[k]], shift)),
+      (words, { sums, shift, floor }) =>
+        sums.map(({ from, gains }) => {
+          const value = roundedSum(gains, (k) => words[from[k]], floor ? 0 : shift);
+          return floor ? value >> shift : value;
+        }),
       [...frame],
     );
 }

@@ -1,0 +1,29 @@
+/** What the scalar and the vector form of a pass share. */
+import { brief, times } from '../../math/numbers.ts';
+import { literal } from '../c-text.ts';
+import { type FftJoin, type FftTransform, fftShape } from './model.ts';
+
+/** Renders `templates/kernels/NAME.hbs`, with the facts of the whole transform added to the data. */
+export type RenderPart = (name: string, data: object) => string;
+
+/** The names and the places, in words, of a butterfly's legs, which lie `apart` values from one another. */
+export function legsOf(radix: number, apart: number) {
+  return times(radix, (leg) => ({ name: 'abcd'[leg], re: 2 * apart * leg, im: 2 * apart * leg + 1 }));
+}
+
+export function joinData(transform: FftTransform, { quarter, short, twiddle }: FftJoin) {
+  const fraction = short ? 15 : transform.wordBits - 2;
+  const [one] = twiddle(0);
+  return {
+    name: `pass_${4 * quarter}`,
+    table: `twiddles_${4 * quarter}`,
+    title: `${quarter} points into ones of ${4 * quarter}`,
+    scaling: one === 2 ** fraction ? 'divided by 4' : `times ${brief(one / 2 ** fraction, 5)} and divided by 4`,
+    quarter,
+    legs: [2, 4, 6, 8].map((words) => words * quarter),
+    words: 2 * fftShape(transform).points,
+    fraction,
+    one: literal(one),
+    legOrder: 'second, third and fourth',
+  };
+}

@@ -1,0 +1,153 @@
+/** Template data for one transform: a function for each pass, and one that calls them in turn. */
+import { times } from '../../math/numbers.ts';
+import { literal, plus, tableRows } from '../c-text.ts';
+import type { CContext, CUnit } from '../kernel.ts';
+import { halfOf } from '../sums/sums.ts';
+import { heliumFirstPass, heliumJoin, LANES } from './helium.ts';
+import { type FftJoin, type FftTransform, fftJoins, fftLift, fftOrder, fftShape, fftSplitFactor } from './model.ts';
+import { joinData, legsOf, type RenderPart } from './passes-c.ts';
+
+/** The halving additions of a short butterfly, `depth` levels in. Its results go `apart` values apart from `to` on. */
+function halvings(render: RenderPart, radix: number, to: string, apart: number, depth: number): string {
+  const text = render('fft-halvings', { radix4: radix === 4, to, places: legsOf(radix, apart) });
+  return text.trimEnd().replace(/^(?=.)/gm, '    '.repeat(depth));
+}
+
+function firstPass(transform: FftTransform, render: RenderPart): string {
+  const { real, inverse, inputBits, wordBits, firstShift } = transform;
+  const { points, radix } = fftShape(transform);
+  const butterflies = points / radix;
+  const legs = legsOf(radix, butterflies);
+  const data = {
+    radix,
+    butterflies,
+    orderBits: butterflies > 256 ? 16 : 8,
+    order: tableRows(fftOrder(butterflies)),
+    outputs: 2 * radix,
+  };
+  if (transform.short) {
+    const lift = fftLift(transform);
+    const lifted = lift > 0 ? ` * ${2 ** lift}` : '';
+    return render('fft-short-first', {
+      ...data,
+      allLegs: legs,
+      lift,
+      lifted,
+      butterfly: halvings(render, radix, 'out', 1, 2),
+    });
+  }
+  const bits = real && inverse ? wordBits : inputBits;
+  return render('fft-first', {
+    ...data,
+    radix4: radix === 4,
+    input: `int${bits}_t`,
+    sum: `int${2 * bits}_t`,
+    legs: legs.slice(1),
+    half: plus(halfOf(firstShift)),
+    scale: firstShift >= 0 ? `>> ${firstShift}` : `* ${literal(2 ** -firstShift)}`,
+  });
+}
+
+function twiddleTable(transform: FftTransform, join: FftJoin, render: RenderPart): string {
+  const twiddles = times(join.quarter, (k) => [1, 2, 3].map((leg) => join.twiddle(leg * k)));
+  return render('fft-twiddles', { ...joinData(transform, join), twiddles: tableRows(twiddles.flat(2)) });
+}
+
+/** A pass that reads the twiddles of `owner`, a pass as long or longer. */
+function scalarJoin(transform: FftTransform, join: FftJoin, owner: FftJoin, render: RenderPart): string {
+  const data = { ...joinData(transform, join), table: joinData(transform, owner).table };
+  if (!join.short) return render('fft-pass', { ...data, parameter: '', stride: (6 * owner.quarter) / join.quarter });
+  const turned = legsOf(4, join.quarter)
+    .slice(1)
+    .map((leg, at) => ({ ...leg, cosine: 2 * at, sine: 2 * at + 1 }));
+  return render('fft-short', { ...data, turned, butterfly: halvings(render, 4, 'x', join.quarter, 3) });
+}
+
+/** One function for all passes, which is the least code. */
+function anyJoin(transform: FftTransform, last: FftJoin, render: RenderPart): string {
+  return render('fft-pass', {
+    ...joinData(transform, last),
+    name: 'pass',
+    parameter: ', size_t quarter',
+    title: '`quarter` points into ones four times as long',
+    quarter: 'quarter',
+    legs: [2, 4, 6, 8].map((words) => `${words} * quarter`),
+    stride: `${6 * last.quarter} / quarter`,
+  });
+}
+
+function splitPass(transform: FftTransform, vectors: boolean, render: RenderPart): string {
+  const { inverse, inputBits, wordBits, splitShift, cosines } = transform;
+  const [one, pairs] = [cosines[0], fftShape(transform).points / 2];
+  return render('fft-split', {
+    factors: tableRows(times(pairs, (k) => fftSplitFactor(transform, k + 1)).flat()),
+    vectors: vectors && pairs >= LANES && splitShift < 32,
+    input: `int${inverse ? inputBits : wordBits}_t`,
+    one: literal(inverse ? one / 2 : one),
+    edge: literal(inverse ? one / 2 : 2 * one),
+    half: literal(halfOf(splitShift)),
+    shift: splitShift,
+    highHalves: splitShift === 16,
+  });
+}
+
+/**
+ * Tables and static functions, among them `PREFIX_transform(const IN *in, WORD *out)`. A real inverse takes
+ * `WORD *scratch`, as long as `out`, between the two. The arrays may not overlap.
+ */
+export function fftTransformC(
+  transform: FftTransform,
+  context: CContext,
+): Pick<CUnit, 'code' | 'includes' | 'runtime'> {
+  const { size, real, inverse, inputBits, wordBits, short } = transform;
+  const { core, optimize } = context;
+  const { points } = fftShape(transform);
+  const joins = fftJoins(transform);
+  const vectors = core.helium && wordBits === 16 && optimize === 'speed' && points >= 2 * LANES;
+  const packed = core.dsp && wordBits === 16;
+  const facts = {
+    size,
+    real,
+    inverse,
+    packed,
+    short: short !== undefined,
+    points,
+    words: 2 * points,
+    wordBits,
+    word: `int${wordBits}_t`,
+    wide: `int${2 * wordBits}_t`,
+    half: literal(halfOf(wordBits)),
+    // Turning by -j or by j decides which of the two odd bins gets the sum.
+    odd: inverse ? { plus: '-', minus: '+' } : { plus: '+', minus: '-' },
+  };
+  const render: RenderPart = (name, data) => context.render(name, { ...facts, ...data }).replace(/\n+$/, '');
+
+  const inVectors = joins.map((join) => (vectors ? heliumJoin(transform, join, render) : undefined));
+  const scalars = joins.filter((_, pass) => !inVectors[pass]);
+  const longest = scalars[scalars.length - 1];
+  const shared = optimize === 'size' && !short && joins.length > 1;
+  const usesPairs = packed && scalars.length > 0;
+  const lift = short ? fftLift(transform) : 0;
+  const parts = [
+    ...(usesPairs ? [render('fft-pairs', { lift, liftMask: `0x${((2 ** lift - 1) * 2 ** 16).toString(16)}` })] : []),
+    (vectors && heliumFirstPass(transform, render)) || firstPass(transform, render),
+    // Passes of one gain share the table of the longest.
+    ...(short ? scalars : scalars.slice(-1)).map((join) => twiddleTable(transform, join, render)),
+    ...(shared
+      ? [anyJoin(transform, longest, render)]
+      : joins.flatMap((join, pass) => inVectors[pass] ?? scalarJoin(transform, join, short ? join : longest, render))),
+    ...(real ? [splitPass(transform, vectors, render)] : []),
+  ];
+  const code = context.render('fft-transform', {
+    ...facts,
+    parts,
+    input: `int${inputBits}_t`,
+    from: real && inverse ? 'scratch' : 'in',
+    calls: joins.map(({ quarter }) => (shared ? `pass(out, ${quarter})` : `pass_${4 * quarter}(out)`)),
+  });
+  return {
+    code,
+    includes: usesPairs ? ['arm_acle.h'] : [],
+    runtime: vectors ? ['motegen_mac.h', 'motegen_fft_helium.h'] : [],
+  };
+}

@@ -1,0 +1,41 @@
+// Every form of the FFT's passes, on the cores that have code of their own for them.
+import { expect, test } from 'vitest';
+import { design, expectEqualOn, expectWithinBound } from '../support/designs.ts';
+
+const FULL = [-32768, 32767];
+const ADC = [-2048, 2047];
+
+function transformOf(size, signal, direction, range) {
+  const channels = (signal === 'complex' ? 2 : 1) * (direction === 'inverse' ? size : 1);
+  return design({
+    input: { range, step: 1, channels },
+    stages: [{ type: 'fft', size, signal, direction }],
+    output: { bits: 16 },
+  });
+}
+
+test.each([
+  [8, 'complex', 'forward', FULL, 0],
+  [16, 'complex', 'inverse', FULL, 0],
+  [16, 'real', 'forward', ADC, 0],
+  [64, 'real', 'inverse', ADC, 0],
+  [64, 'complex', 'forward', ADC, 0],
+  [128, 'complex', 'forward', [-20000, 20000], 0],
+  [128, 'complex', 'inverse', ADC, 1],
+  [256, 'complex', 'forward', FULL, 1],
+  [256, 'complex', 'inverse', ADC, 1],
+  [256, 'real', 'inverse', FULL, 1],
+  [512, 'real', 'forward', [0, 4095], 1],
+  [512, 'complex', 'forward', FULL, 2],
+])('%i %s points, %s, within %j: %i short passes', async (size, signal, direction, range, short) => {
+  const project = await transformOf(size, signal, direction, range);
+  expect(project.plan.steps[0].block.transform.short?.count ?? 0).toBe(short);
+  for (const core of ['host', 'cortex-m4', 'cortex-m55']) await expectEqualOn(core, project);
+});
+
+test('short passes keep the bound, and give the same bits on other cores and at every optimization level', async () => {
+  const project = await transformOf(256, 'real', 'forward', ADC);
+  await expectWithinBound(project);
+  for (const core of ['cortex-m0', 'rv32imac']) await expectEqualOn(core, project);
+  for (const level of ['-O0', '-Os', '-O3']) await expectEqualOn('cortex-m55', project, level);
+});
