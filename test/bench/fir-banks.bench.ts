@@ -57,7 +57,7 @@ async function coding() {
 }
 
 async function cost() {
-  const cores = ['cortex-m0', 'cortex-m4', 'rv32imac', 'avr'];
+  const cores = ['cortex-m0', 'cortex-m4', 'cortex-m55', 'rv32imac', 'avr'];
   const rows = [];
   for (const example of ['octave-bands', 'subband-coder', 'band-splitter', 'shared-line']) {
     const { plan } = await load(`${root}examples/${example}/motegen.yaml`);

@@ -46,6 +46,7 @@ export const bank: Kernel<BankDesign, BankBlock> = {
       sumBits: z.number().int().min(2).max(64),
     })
     .refine((block) => isCausal(block) && fitsItsPorts(block), 'its lines do not fit together'),
+  clampsInput: true,
   levels: BANK_LEVELS,
   model: { file: 'bank/model.ts', factory: 'createBank' },
   ideal: idealBank,

@@ -31,17 +31,19 @@ export interface Layout {
 }
 
 /** The instructions that a filter's sums may be unrolled to. */
-const CODE_BUDGET = 260;
+export const CODE_BUDGET = 260;
 const LOOP_COST = 6;
 const OUTPUT_COST = 5;
 /** A group takes no more inputs, and no more rows, than this. */
 const GROUP_LIMIT = 64;
 
-function enginesFor(job: Job): Engine[] {
+/** `biased` says whether samples may be stored with an offset. */
+export function enginesFor(job: Job, biased = true): Engine[] {
   const { core, block, tapBits } = job;
   const narrow = tapBits === 16 && storageBits(block.input) === 16;
   if (core.wordBits === 8 && narrow) return [byteEngine(job)];
   if (
+    biased &&
     !core.signedLoads &&
     !job.compact &&
     (job.sumBits === 32 || hasShortProducts(block)) &&
@@ -64,7 +66,7 @@ function stepsCost(steps: readonly Step[], engine: Engine, { count, stride }: La
 }
 
 /** The quickest schedule within the budget. A short loop always fits. */
-function routineFor(rows: number[][], engine: Engine, lanes: Lanes, { compact }: Job, budget: number): Routine {
+export function routineFor(rows: number[][], engine: Engine, lanes: Lanes, { compact }: Job, budget: number): Routine {
   const options = { ...engine, alignment: lanes.aligned ? engine.alignment : 1, stride: lanes.stride };
   const steps = Math.ceil(rows[0].length / engine.width);
   // Halves and quarters leave little over, folded or not; even lengths keep the zeros of a half-band filter in step.

@@ -5,7 +5,11 @@ import type { Job } from './engine.ts';
 import type { Layout, Routine } from './layout.ts';
 import { resultOf } from './result.ts';
 
-export function routineData(job: Job, { engine, lanes, offsets, buffer }: Layout, { rows, schedule }: Routine) {
+export function routineData(
+  job: Job,
+  { engine, lanes, offsets, buffer }: Omit<Layout, 'routines' | 'cost'>,
+  { rows, schedule }: Routine,
+) {
   const { block, core, sumBits, compact } = job;
   const bias = sumBits === 32 ? engine.bias : undefined;
   const { passes, advance, start, mirror } = schedule;

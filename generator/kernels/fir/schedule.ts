@@ -46,7 +46,7 @@ export interface ScheduleOptions {
 }
 
 /** 1 if every row is its own mirror image, -1 if its negative, else undefined. */
-function symmetryOf(rows: readonly number[][]): 1 | -1 | undefined {
+export function symmetryOf(rows: readonly number[][]): 1 | -1 | undefined {
   return ([1, -1] as const).find((sign) =>
     rows.every((row) => row.every((tap, k) => tap === sign * row[row.length - 1 - k])),
   );
