@@ -102,3 +102,23 @@ describe('canonical eigenvectors', () => {
     expect(distance(symmetricEigen(star).vectors, symmetricEigen(nudged).vectors)).toBeLessThan(1e-10);
   });
 });
+
+test('a rank inside a repeated singular value gives one matrix, however the rows are ordered', async () => {
+  const rows = [
+    [1, 1, 0],
+    [1, -1, 1],
+    [1, -1, -2],
+  ].map((row) => row.map((value) => value / Math.hypot(...row)));
+  const x = [900, -400, 250];
+  const thin = async (order) =>
+    outputOf(
+      await design({
+        input: { range: [-1000, 1000], channels: 3 },
+        stages: [{ type: 'matrix', rows: order, rank: 1 }],
+      }),
+      x,
+    );
+  const expected = rows.map((row) => row[0] * x[0]);
+  expect(distance(await thin(rows), expected)).toBeLessThan(0.5);
+  expect(distance(await thin(rows.toReversed()), expected.toReversed())).toBeLessThan(0.5);
+});

@@ -4,7 +4,7 @@ import { OptionError } from '../../errors.ts';
 import type { Figure } from '../../kernels/findings.ts';
 import { matrixDesign, realForm } from '../../kernels/matrix/design.ts';
 import { addTo, norm, product, type Rows, transpose } from '../../math/dense.ts';
-import { pseudoInverse, singular } from '../../math/eigen.ts';
+import { canonicalBasis, pseudoInverse, repeatedRuns, singular } from '../../math/eigen.ts';
 import { dot, sum, times } from '../../math/numbers.ts';
 import { label, numberRows, wholeNumber } from '../../spec/fields.ts';
 import type { DesignContext, StreamMethod } from '../method.ts';
@@ -52,8 +52,12 @@ function realRows({ rows, imaginary }: Options, context: DesignContext): Rows {
  */
 function thinFactors(rows: Rows, rank: number): { left: Rows; right: Rows; lost: number } {
   const svd = singular(rows);
-  const right = svd.right.slice(0, rank);
-  const left = transpose(svd.left.slice(0, rank)).map((row) => row.map((value, k) => value * svd.values[k]));
+  // Where a singular value is repeated, the solver could have given any basis, and `rank` may take only part of it.
+  const right = repeatedRuns(svd.values)
+    .filter(([from]) => from < rank)
+    .flatMap(([from, to]) => (to - from > 1 ? canonicalBasis(svd.right.slice(from, to)) : [svd.right[from]]))
+    .slice(0, rank);
+  const left = product(rows, transpose(right));
   const lost = norm(svd.values.slice(rank)) / (norm(svd.values) || 1);
   const sums = right.map(sum);
   const level = (sums[0] < 0 ? 1 : -1) * norm(sums);
