@@ -20,7 +20,7 @@ test.each([
     { ...ADC, channels: 4 },
     {},
   ],
-])('%s give the bits of the model', async (_, stage, input, rest) => {
+])('%s: the C gives the bits of the model', async (_, stage, input, rest) => {
   const project = await design({ input, stages: [stage], ...rest });
   expect(emit(project.plan, findTarget('cortex-m55')).get('unit.c')).toContain('(Helium');
   for (const core of CORES) await expectEqualOn(core, project);

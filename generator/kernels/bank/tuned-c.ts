@@ -118,7 +118,7 @@ export function tunedSums(terms: readonly SummedTerm[], lines: readonly LineCode
     const data = routineData(job, { engine, lanes: ONE_LANE, offsets: [0], buffer: 'ring' }, routine);
     const wordAligned = engine.alignment > 1;
     const rows = routine.rows.map((row) => row.join());
-    for (const { term } of group) {
+    for (const { term } of group.filter((each) => routine.cost < plainCost(each, core))) {
       const start = rows.indexOf(rowOf(term).join()) * data.rowLength;
       const taps = data.table ? `, &${name}_taps${wordAligned ? '.entries' : ''}[${start}]` : '';
       tuned.calls.set(term, (oldest) => `${name}_sum(${oldest}${taps})`);
