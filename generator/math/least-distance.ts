@@ -2,9 +2,10 @@
  * The shortest vector that keeps to linear limits, by the dual active-set method of Goldfarb and Idnani.
  *
  * HiGHS 1.15 cannot be used for the mask programs, whose dense rows come from neighbouring frequencies and are nearly
- * parallel. Its one QP solver in the WebAssembly build, a primal active-set method, fails on half of them with only 40 to
- * 150 rows: it calls the identity Hessian non-convex (status -1), or does not end. Scaling the rows, bounding the
- * unknowns or dropping its regularisation does not help, and on the dual program it reports optima that are 10 % off.
+ * parallel. Its one QP solver in the WebAssembly build, a primal active-set method, fails on half of those of the paper's
+ * example, with 220 unknowns and at most 150 rows: it calls the identity Hessian non-convex (status -1), or does not end.
+ * Scaling the rows, bounding the unknowns or dropping its regularisation does not cure that, and on the dual program it
+ * reports optima that are up to 20 % off.
  */
 import { addTo } from './dense.ts';
 import { dot, times } from './numbers.ts';
