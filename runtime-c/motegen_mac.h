@@ -93,6 +93,7 @@ static inline int64_t mg_product_32x32(int32_t a, int32_t b)
 /*
  * A pair is two 16-bit values in a word, the first in the low half.
  * mg_pair_at reads one at any address, and MG_LOAD_PAIRS two, from a constant index that is a multiple of four bytes.
+ * MG_LOAD_TWO and MG_STORE_TWO move two neighbouring words of 32 bits, at a constant index.
  * mg_clamp_pair clamps each half.
  * mg_dual_mac adds the product of the first halves and that of the second halves to a sum.
  */
@@ -108,6 +109,9 @@ static inline void mg_set_pair(int16_t *at, uint32_t pair) { ((mg_loose_word *)(
 
 #define MG_LOAD_PAIRS(first, second, array, index) \
     __asm__ volatile("ldrd %0, %1, [%2, %3]" : "=r"(first), "=r"(second) : "r"(array), "n"(2 * (index)) : "memory")
+#define MG_LOAD_TWO(first, second, array, index) MG_LOAD_PAIRS(first, second, array, 2 * (index))
+#define MG_STORE_TWO(first, second, array, index) \
+    __asm__ volatile("strd %0, %1, [%2, %3]" : : "r"(first), "r"(second), "r"(array), "n"(4 * (index)) : "memory")
 
 static inline uint32_t mg_clamp_pair(uint32_t pair, uint32_t min, uint32_t max)
 {
@@ -131,6 +135,8 @@ static inline void mg_set_pair(int16_t *at, uint32_t pair)
 
 #define MG_LOAD_PAIRS(first, second, array, index) \
     ((first) = mg_pair_at(&(array)[index]), (second) = mg_pair_at(&(array)[(index) + 2]))
+#define MG_LOAD_TWO(first, second, array, index) ((first) = (array)[index], (second) = (array)[(index) + 1])
+#define MG_STORE_TWO(first, second, array, index) ((array)[index] = (first), (array)[(index) + 1] = (second))
 
 static inline uint32_t mg_clamp_pair(uint32_t pair, uint32_t min, uint32_t max)
 {
@@ -158,6 +164,8 @@ static inline int32_t mg_dual_mac32(int32_t sum, uint32_t a, uint32_t b) { retur
     __asm__ volatile("vldrw.u32 %q0, [%1, %2]" : "=w"(vector) : "r"(array), "n"(4 * (index)) : "memory")
 #define MG_STORE_HALVES(vector, array, index) \
     __asm__ volatile("vstrh.16 %q0, [%1, %2]" : : "w"(vector), "r"(array), "n"(2 * (index)) : "memory")
+#define MG_STORE_WORDS(vector, array, index) \
+    __asm__ volatile("vstrw.32 %q0, [%1, %2]" : : "w"(vector), "r"(array), "n"(4 * (index)) : "memory")
 
 /* Makes a vector of four sums, shifted right by 1 to 16 bits, rounded to nearest and clamped to the low halves. */
 #define MG_NARROW(vector, a, b, c, d, shift) \

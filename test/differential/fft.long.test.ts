@@ -36,6 +36,6 @@ test.each([
 test('short passes keep the bound, and give the same bits on other cores and at every optimization level', async () => {
   const project = await transformOf(256, 'real', 'forward', ADC);
   await expectWithinBound(project);
-  for (const core of ['cortex-m0', 'rv32imac']) await expectEqualOn(core, project);
+  for (const core of ['cortex-m0', 'rv32imac', 'avr']) await expectEqualOn(core, project);
   for (const level of ['-O0', '-Os', '-O3']) await expectEqualOn('cortex-m55', project, level);
 });

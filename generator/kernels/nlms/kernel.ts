@@ -1,13 +1,12 @@
 /** The NLMS kernel. Its weights depend on the signal, so its error is observed; its words are clamped, so none overflows. */
 import * as z from 'zod';
 import type { Flow, NodeId, NodeOptions } from '../../analysis/flow.ts';
-import { floorLog2, sum } from '../../math/numbers.ts';
-import { literal } from '../c-text.ts';
-import { blockKeys, type CContext, type CUnit, type Kernel, type LowerContext } from '../kernel.ts';
+import { sum } from '../../math/numbers.ts';
+import { blockKeys, type Kernel, type LowerContext } from '../kernel.ts';
 import { clamp } from '../model.ts';
-import { cType, physicalRange, wordOf } from '../signal.ts';
-import { halfOf, sumText } from '../sums/sums.ts';
-import { NLMS_FRACTION, NLMS_GAIN_LIMIT, NLMS_WEIGHT_LIMIT, NLMS_WORD_LIMIT, type NlmsBlock } from './model.ts';
+import { physicalRange, wordOf } from '../signal.ts';
+import { nlmsC, partsOf } from './c.ts';
+import { NLMS_FRACTION, NLMS_WORD_LIMIT, type NlmsBlock } from './model.ts';
 import { nlmsReference } from './reference.ts';
 
 /** These two limits keep every sum and product below 2^53. */
@@ -33,8 +32,6 @@ const designSchema = z.strictObject({
 
 export type NlmsDesign = z.output<typeof designSchema>;
 
-const partsOf = ({ complex }: { complex: boolean }): number => (complex ? 2 : 1);
-
 function errors(flow: Flow, inputs: NodeId[], options: Pick<NodeOptions, 'limits' | 'word'>): NodeId[] {
   const microphone = inputs.slice(inputs.length / 2);
   return microphone.map((from) => flow.add({ label: 'error', terms: [{ from, gain: 1 }], opaque: true, ...options }));
@@ -55,65 +52,6 @@ function lower(design: NlmsDesign, { input }: LowerContext): NlmsBlock {
     stepSize: Math.round(design.stepSize * 4 ** NLMS_FRACTION),
     delay: design.delay,
     ...(design.freeze && { freeze: Math.ceil(256 * design.freeze) }),
-  };
-}
-
-function c(block: NlmsBlock, { prefix, render, core }: CContext): CUnit {
-  const { inputShift, freeze } = block;
-  const length = block.output.width;
-  const sumBits = block.input.max + halfOf(inputShift) < 2 ** 31 ? 32 : 64;
-  let [start, weights] = [0, 0];
-  const bands = block.bands
-    .map((band, number) => {
-      const placed = {
-        ...band,
-        number,
-        name: band.complex ? 'complex' : 'real',
-        start,
-        end: start + band.count,
-        weights,
-        line: 2 * weights,
-      };
-      start += partsOf(band) * band.count;
-      weights += partsOf(band) * band.taps;
-      return placed;
-    })
-    .filter((band) => band.taps > 0);
-  const code = render('nlms', {
-    kinds: [false, true]
-      .filter((complex) => bands.some((band) => band.complex === complex))
-      .map((complex) => ({ complex, name: complex ? 'complex' : 'real', parts: partsOf({ complex }) })),
-    bands,
-    length,
-    width: 2 * length,
-    inputType: cType(block.input),
-    narrowed: `mg_clamp${sumBits}(${sumText({ from: [0], gains: [1], shift: inputShift }, () => 'word', sumBits)}`,
-    delay: block.delay,
-    freeze: freeze ?? false,
-    stepSize: literal(block.stepSize),
-    fraction: NLMS_FRACTION,
-    half: halfOf(NLMS_FRACTION),
-    wordLimit: NLMS_WORD_LIMIT,
-    gainLimit: NLMS_GAIN_LIMIT,
-    weightLimit: NLMS_WEIGHT_LIMIT,
-    weightBits: floorLog2(NLMS_WEIGHT_LIMIT) + 1,
-    saturates: core.dsp,
-  });
-  return {
-    summary: `NLMS in ${bands.length === 1 ? 'one band' : `${bands.length} bands`}, ${weights} weights`,
-    members: [
-      `struct ${prefix}_band {`,
-      '    int64_t energy; /* Of the reference under the taps, exactly. */',
-      ...(freeze ? ['    int64_t heard; /* The recent power of the microphone. */'] : []),
-      '    uint16_t newest; /* Where the reference starts in its line. */',
-      `} bands[${bands.length}];`,
-      `int32_t weights[${weights}];`,
-      `int16_t lines[${2 * weights}]; /* Each band's reference, twice over, so that it never wraps. */`,
-      ...(block.delay > 0
-        ? [`int16_t late[${block.delay}][${length}]; /* The microphone's delay. */`, 'uint16_t oldest;']
-        : []),
-    ],
-    code,
   };
 }
 
@@ -144,5 +82,5 @@ export const nlms: Kernel<NlmsDesign, NlmsBlock> = {
   flow: ({ output }, flow, inputs) => errors(flow, inputs, { limits: physicalRange(output), word: wordOf(output) }),
   rate: () => ({ up: 1, down: 1 }),
   cost: ({ bands }) => sum(bands.map((band) => 4 * band.count * band.taps * partsOf(band) ** 2)),
-  c,
+  c: nlmsC,
 };

@@ -1,0 +1,95 @@
+/** Template data for the NLMS kernel. */
+import { floorLog2, times } from '../../math/numbers.ts';
+import { literal } from '../c-text.ts';
+import type { CContext, CUnit } from '../kernel.ts';
+import { cType } from '../signal.ts';
+import { halfOf, sumText } from '../sums/sums.ts';
+import { NLMS_FRACTION, NLMS_GAIN_LIMIT, NLMS_WEIGHT_LIMIT, NLMS_WORD_LIMIT, type NlmsBlock } from './model.ts';
+
+export const partsOf = ({ complex }: { complex: boolean }): number => (complex ? 2 : 1);
+
+/** A real or a complex band. Tuned loops take `round` words at a time, and leave the rest to the plain ones. */
+function kindOf(complex: boolean, { core, optimize, render }: CContext) {
+  const kind = { complex, name: complex ? 'complex' : 'real', parts: partsOf({ complex }) };
+  const quick = core.tuned && core.wordBits === 32 && optimize === 'speed';
+  const pieced = quick && !core.longMultiply;
+  const round = !quick ? 0 : core.dsp && !pieced ? 16 : 8;
+  const every = (words: number) => times(round / words, (k) => ({ re: words * k, im: words * k + 1 }));
+  const loops = render('nlms-loops', {
+    ...kind,
+    round,
+    pieced,
+    helium: quick && core.helium,
+    dual: quick && core.dsp,
+    // In line with their caller, the loops would be left too few registers.
+    inlining: quick ? 'MG_NOINLINE' : 'inline',
+    taps: every(kind.parts),
+    pairs: every(2),
+    vectors: every(4).map(({ re }) => re),
+    weightLimit: NLMS_WEIGHT_LIMIT,
+  });
+  return { ...kind, loops };
+}
+
+export function nlmsC(block: NlmsBlock, context: CContext): CUnit {
+  const { prefix, render, core } = context;
+  const { inputShift, freeze } = block;
+  const length = block.output.width;
+  const sumBits = block.input.max + halfOf(inputShift) < 2 ** 31 ? 32 : 64;
+  const tuned = core.tuned && core.wordBits === 32;
+  let [start, weights] = [0, 0];
+  const bands = block.bands
+    .map((band, number) => {
+      const placed = {
+        ...band,
+        number,
+        name: band.complex ? 'complex' : 'real',
+        start,
+        end: start + band.count,
+        weights,
+        line: 2 * weights,
+      };
+      start += partsOf(band) * band.count;
+      weights += partsOf(band) * band.taps;
+      return placed;
+    })
+    .filter((band) => band.taps > 0);
+  const code = render('nlms', {
+    kinds: [false, true]
+      .filter((complex) => bands.some((band) => band.complex === complex))
+      .map((complex) => kindOf(complex, context)),
+    bands,
+    length,
+    width: 2 * length,
+    inputType: cType(block.input),
+    narrowed: `mg_clamp${sumBits}(${sumText({ from: [0], gains: [1], shift: inputShift }, () => 'word', sumBits)}`,
+    delay: block.delay,
+    freeze: freeze ?? false,
+    stepSize: literal(block.stepSize),
+    fraction: NLMS_FRACTION,
+    half: halfOf(NLMS_FRACTION),
+    wordLimit: NLMS_WORD_LIMIT,
+    gainLimit: NLMS_GAIN_LIMIT,
+    weightLimit: NLMS_WEIGHT_LIMIT,
+    weightBits: floorLog2(NLMS_WEIGHT_LIMIT) + 1,
+    saturates: tuned && core.saturate,
+  });
+  return {
+    summary: `NLMS in ${bands.length === 1 ? 'one band' : `${bands.length} bands`}, ${weights} weights`,
+    members: [
+      `struct ${prefix}_band {`,
+      '    int64_t energy; /* Of the reference under the taps, exactly. */',
+      ...(freeze ? ['    int64_t heard; /* The recent power of the microphone. */'] : []),
+      '    uint16_t newest; /* Where the reference starts in its line. */',
+      `} bands[${bands.length}];`,
+      `int32_t weights[${weights}];`,
+      `int16_t lines[${2 * weights}]; /* Each band's reference, twice over, so that it never wraps. */`,
+      ...(block.delay > 0
+        ? [`int16_t late[${block.delay}][${length}]; /* The microphone's delay. */`, 'uint16_t oldest;']
+        : []),
+    ],
+    code,
+    includes: tuned && core.helium ? ['arm_mve.h'] : [],
+    runtime: tuned ? ['motegen_mac.h'] : [],
+  };
+}
