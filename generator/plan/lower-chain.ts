@@ -35,9 +35,10 @@ export interface Choice {
 
 const MAX_HEADROOM = 4;
 
-/** The spec's `output` applies to the step that gives the result. */
-export function requestFor({ head, resultSteps }: StreamTask, index: number): OutputSpec {
-  return index === resultSteps - 1 ? head.output : {};
+/** The spec's `output` applies to the step that gives the result, or whose counts packets hand on as the result. */
+export function requestFor({ head, steps, resultSteps }: StreamTask, index: number): OutputSpec {
+  const packed = resultSteps > 2 && steps[resultSteps - 1].design.kernel === 'unpack';
+  return index === resultSteps - (packed ? 3 : 1) ? head.output : {};
 }
 
 /** The first steps of a task, lowered and free of overflow. It remembers the longer chains made from it. */

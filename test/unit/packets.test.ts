@@ -219,3 +219,14 @@ test('the header names the words of a sample', async () => {
   const { plan } = await design({ input: { range: [-1, 1] }, stages: [{ type: 'wavelet', levels: 1 }] });
   expect(emit(plan).get('unit.h')).toContain('UNIT_OUTPUT_WIDTH 2 /* In this order: a1, d1. */');
 });
+
+test("behind a filter, output sets the counts that are coded, and they are the filter's own", async () => {
+  const filter = { input: { range: [0, 4095], step: 1 }, stages: [{ type: 'fir', taps: [0.7, 0.6, 0.3] }] };
+  const coded = (output) => design({ ...filter, output, stages: [...filter.stages, { type: 'predictive-coder' }] });
+  for (const output of [{ step: 1 }, { step: 1, bits: 13, saturate: true }]) {
+    const [project, plain] = [await coded(output), await design({ ...filter, output })];
+    expect((await run(project, signal)).values).toEqual((await run(plain, signal)).values);
+    expect(project.plan.errorBound).toBeCloseTo(plain.plan.errorBound, 6);
+    expect(await bitsOf(project)).toBeLessThan((await bitsOf(await coded({}))) - 1.5);
+  }
+});
