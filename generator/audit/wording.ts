@@ -51,7 +51,7 @@ export function radioRows({ radio, coding }: Audit): string[][] {
   if (radio) {
     const { payloadBits, totalBits, cost, rounds, frameBytes } = radio;
     const payload = `${shown(payloadBits)} payload bits per node and snapshot (${cost}), ${shown(totalBits)} with headers`;
-    rows.push(['Radio', `${payload}; ${rounds} rounds, frames of up to ${frameBytes} bytes`]);
+    rows.push(['Radio', `${payload}; ${rounds} round${rounds === 1 ? '' : 's'}, frames of up to ${frameBytes} bytes`]);
   }
   if (coding) {
     const { bitsPerSample, scoredOn, maxPacketBytes } = coding;

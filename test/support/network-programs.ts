@@ -50,7 +50,13 @@ export const PROGRAMS = {
   'bands in batches': [{ type: 'graph-bands', bands: 3, budget }, { network: { snapshots: 2 } }],
   'a joint bank': [{ ...joint, bank: [{ 'damped-wave': 1 }, 'tikhonov'], block: 6, budget }],
   'a long block with a table of low rank': [
-    { ...joint, response: '(omega < 1) / (1 + lambda + omega)', block: 24, order: 6, budget },
+    {
+      ...joint,
+      response: { real: '(omega < 1) / (1 + lambda)', imaginary: 'sin(omega) * exp(-lambda)' },
+      block: 24,
+      order: 6,
+      budget,
+    },
   ],
   'a bank on a stream': [{ ...joint, bank: [{ 'damped-wave': 1 }, 'tikhonov'], taps: 9, budget }],
   'a stream of one tap without rounds': [{ ...joint, response: '0.7 * cos(omega / 2)', taps: 1, order: 0 }],
@@ -68,6 +74,7 @@ export const PROGRAMS = {
 /** Within its bound of the ideal, which the witnesses come near; and bit-exact in C with losses, gaps and reboots. */
 export async function expectSound(name, targets) {
   const project = await smallNetwork(...PROGRAMS[name]);
+  if (name.includes('low rank')) expect(project.plan.block.bank.mix[0]).toHaveLength(2);
   const { bound, worst } = await expectWithinBound(project);
   // Without links the filter is the identity, and whole counts pass it with no error at all.
   if (project.plan.graph.edges.length > 0) expect(worst).toBeGreaterThan(bound / 20);

@@ -109,9 +109,9 @@ function programOf(all: number[][][], order: number, top: number, delay?: number
   const program = bankProgram(gains, top, { period: delay === undefined ? lags : 1, firstLag });
   const split = splitGains(program.bank.gains, (5 * allowed) / program.scale);
   if (delay !== undefined) return { ...program, bank: { ...program.bank, ...split, stream: { delay } } };
-  // Mixing a part, with its rounding, takes about as long as three taps.
+  // Mixing a part takes about as long as three taps. The parts take RAM too, so a small saving does not pay.
   const taps = count * all.length;
-  const pays = split.gains.length * (taps + 3 * (order + 1)) < 0.8 * taps * (order + 1);
+  const pays = split.gains.length * (taps + 3 * (order + 1)) < 0.7 * taps * (order + 1);
   return pays ? { ...program, bank: { ...program.bank, ...split } } : program;
 }
 
