@@ -1,4 +1,4 @@
-import { test } from 'vitest';
+import { expect, test } from 'vitest';
 import { COUNTS, expectVerified, TARGETS } from '../support/designs.ts';
 import { DIRECTED, headDesign, INVERTIBLE, LOSSLESS, LOSSY } from '../support/transform-cases.ts';
 
@@ -36,4 +36,11 @@ test('so is a transform in front of a quantizer', async () => {
   // Short packets keep the buffers within the AVR's RAM.
   const stages = [{ type: 'graph-packets' }, { type: 'quantizer', budget: 3, packet: 2 }];
   await expectVerified(await headDesign(stages), TARGETS);
+});
+
+test("so is lifting that is undone behind a quantizer at the input's step", async () => {
+  const stages = [LOSSLESS['cluster-transform'], { type: 'quantizer', step: 1, packet: 2 }];
+  const project = await headDesign(stages, { input: { range: [-100, 100], step: 1 } });
+  expect(project.plan.decoder.at(-1).block.inputShift).toBeGreaterThan(0);
+  await expectVerified(project, TARGETS);
 });
