@@ -23,5 +23,6 @@ function templateOf(name: string): Handlebars.TemplateDelegate {
 
 /** Renders `templates/NAME.hbs`. Users' text must already be safe for the language of the template. */
 export function render(name: string, data: object): string {
-  return templateOf(name)(data);
+  // Text that is joined from many pieces takes several times its size until it is copied.
+  return Buffer.from(templateOf(name)(data)).toString();
 }

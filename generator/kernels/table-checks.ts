@@ -11,6 +11,11 @@ export function isOrderOf(order: readonly number[], count: number): boolean {
   return order.length === count && order.toSorted((a, b) => a - b).every((value, at) => value === at);
 }
 
+/** Whether a block's clamp is a range within its output's word. */
+export function clampFits({ low, high, output }: { low: number; high: number; output: { bits: number } }): boolean {
+  return -(2 ** (output.bits - 1)) <= low && low <= high && high < 2 ** (output.bits - 1);
+}
+
 export function isRising(values: readonly number[]): boolean {
   return values.every((value, at) => at === 0 || value > values[at - 1]);
 }

@@ -14,7 +14,7 @@ import { findTarget, type Target } from '../spec/targets.ts';
 import { depfileText } from './depfile.ts';
 import { type Changes, FolderUpdate, manifestName } from './folder.ts';
 import { type Layout, layOut } from './layouts.ts';
-import { uninterrupted, writeWhole } from './write.ts';
+import { assertWritable, uninterrupted, writeWhole } from './write.ts';
 
 export interface GenerateOptions {
   /** The folder to write to. Without it, nothing is written. */
@@ -102,6 +102,7 @@ export async function generate(project: Project, options: GenerateOptions = {}):
   const rule = depfile === undefined ? '' : ruleFor(depfile, manifest, paths, dependencies);
   const update = new FolderUpdate(out, { name: plan.name, spec: project.source?.file, files });
   if (!check) {
+    if (depfile !== undefined) assertWritable(depfile, out);
     await uninterrupted(() => {
       update.apply(reporter);
       if (depfile !== undefined) writeWhole(depfile, rule);

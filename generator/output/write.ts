@@ -1,5 +1,7 @@
 /** Puts files on disk, so that a run that fails or is stopped leaves the earlier ones as they were. */
 import {
+  accessSync,
+  constants,
   copyFileSync,
   linkSync,
   mkdirSync,
@@ -10,7 +12,7 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../errors.ts';
 import { fileError } from '../spec/text.ts';
 
@@ -133,6 +135,19 @@ export function writeFiles(folder: string, files: Contents): string[] {
   const changed = staleFiles(folder, files);
   replace(folder, changed, files);
   return changed;
+}
+
+/** For a file that is written after those of `folder`, whose failure would come too late to leave them as they were. */
+export function assertWritable(file: string, folder: string): void {
+  try {
+    const found = statSync(file, { throwIfNoEntry: false });
+    if (found?.isDirectory() || resolve(file) === resolve(folder)) throw new InputError('is a folder, not a file');
+    if (found && !found.isFile()) return;
+    mkdirSync(dirname(file), { recursive: true });
+    accessSync(dirname(file), constants.W_OK);
+  } catch (error) {
+    throw fileError(file, error);
+  }
 }
 
 /** Writes one file, whole or not at all, and gives it a new timestamp even if it is unchanged. */

@@ -1,5 +1,6 @@
 /** Plans as text. */
 import { InputError } from '../errors.ts';
+import { LIMITS } from '../spec/limits.ts';
 import { check, type Problem, pathText } from '../spec/problems.ts';
 import { inconsistencyOf } from './consistency.ts';
 import { prettyJson } from './json.ts';
@@ -56,6 +57,10 @@ export function checkSavedPlan(value: unknown, file: string): Plan {
 }
 
 export function parsePlan(text: string, file: string): Plan {
+  let lists = 0;
+  for (const opening of '[{')
+    for (let at = text.indexOf(opening); at >= 0; at = text.indexOf(opening, at + 1))
+      if (++lists > LIMITS.planLists) throw new InputError(`${file}: more lists than the limit of ${LIMITS.planLists}`);
   let value: unknown;
   try {
     value = JSON.parse(text);

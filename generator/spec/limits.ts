@@ -5,6 +5,8 @@ const MiB = 2 ** 20;
 export const LIMITS = {
   specBytes: MiB,
   planBytes: 128 * MiB,
+  /** The lists and maps in a plan, each of which takes far more memory than text. */
+  planLists: 4_000_000,
   /** Lists of taps, and matrices. */
   numberBytes: 16 * MiB,
   /** Node lists, edge lists and adjacency matrices. */

@@ -148,6 +148,14 @@ test('a folder in the way of one file leaves all others as they were', async () 
   expect(snapshot(join(cwd, 'gen'))).toEqual(before);
 });
 
+test('so does a depfile that cannot be written', async () => {
+  const cwd = scratch();
+  await regenerate(cwd, fir('a'));
+  const before = snapshot(join(cwd, 'gen'));
+  await expect(regenerate(cwd, fir('a', [1]), { depfile: join(cwd, 'spec.json/a.d') })).rejects.toThrow(/a.d: /);
+  expect(snapshot(join(cwd, 'gen'))).toEqual(before);
+});
+
 test("one node's library can be verified where it lies", async () => {
   const cwd = scratch({ 'edges.csv': EDGES });
   await expect(regenerate(cwd, network(), { node: 'e' })).rejects.toThrow(/unknown node "e"/);

@@ -10,7 +10,7 @@ import { sum, sumAbs } from '../../math/numbers.ts';
 import { literal } from '../c-text.ts';
 import { blockKeys, type CContext, type CUnit, type Kernel } from '../kernel.ts';
 import { cType, wordOf } from '../signal.ts';
-import { hasShape, isOrderOf, MISFIT } from '../table-checks.ts';
+import { clampFits, hasShape, isOrderOf, MISFIT } from '../table-checks.ts';
 import { WordTables } from '../word-tables.ts';
 import {
   lowerShape,
@@ -215,7 +215,8 @@ export const unshape: Kernel<ShapingDesign, UnshapeBlock> = {
       ({ code, synthesis, input }) =>
         input.width === wordsOf(code) && hasShape(synthesis, code.modes.length, code.modes[0]?.length),
       MISFIT,
-    ),
+    )
+    .refine(clampFits, MISFIT),
   levels: 1,
   model: { file: 'shaping/model.ts', factory: 'createUnshaper' },
   ideal: ({ modes, synthesis }, flow, inputs) =>

@@ -7,11 +7,11 @@ import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod';
 import { type Flow, type NodeId, roundingError, taps } from '../../analysis/flow.ts';
 import { product, type Rows } from '../../math/dense.ts';
-import { sumAbs } from '../../math/numbers.ts';
+import { peakOf, sumAbs } from '../../math/numbers.ts';
 import { literal } from '../c-text.ts';
 import { blockKeys, type CContext, type CUnit, type Kernel } from '../kernel.ts';
 import { cType, wordOf } from '../signal.ts';
-import { hasShape, isRising, MISFIT } from '../table-checks.ts';
+import { clampFits, hasShape, isRising, MISFIT } from '../table-checks.ts';
 import { WordTables } from '../word-tables.ts';
 import {
   type DecoderDesign,
@@ -151,6 +151,10 @@ export const sigmaDelta: Kernel<ModulatorDesign, SigmaDeltaBlock> = {
         offsets.length === words &&
         output.width === words * Math.ceil(wordBits / 16),
       MISFIT,
+    )
+    .refine(
+      ({ input, scale, one, taps, shift }) => peakOf(input) * 2 ** scale <= one && sumAbs(taps) <= 2 ** (shift + 1),
+      'its loop is not stable',
     ),
   levels: 1,
   model: { file: 'sigma-delta/model.ts', factory: 'createSigmaDelta' },
@@ -189,7 +193,8 @@ export const sigmaDeltaDecoder: Kernel<DecoderDesign, SigmaDeltaDecoderBlock> = 
         hasShape(synthesis, weights ? output.width : synthesis.length, decoder.length) &&
         errors.length === output.width,
       MISFIT,
-    ),
+    )
+    .refine(clampFits, MISFIT),
   restless: true,
   levels: 1,
   model: { file: 'sigma-delta/model.ts', factory: 'createSigmaDeltaDecoder' },
