@@ -6,7 +6,13 @@
  * input sample; a node has a value only on the ticks where it fires and reads as zero on the others, which is all that
  * a rate change needs. Nodes that fire on one tick do so in the order they were added.
  */
+import { OptionError } from '../errors.ts';
 import { gcd, type Interval } from '../math/numbers.ts';
+import { assertMemoryLeft } from '../memory.ts';
+
+/** Every phase of the period is analysed, and there are as many as ticks. */
+const MAX_TICKS = 2 ** 20;
+const TERMS_PER_MEMORY_CHECK = 2 ** 16;
 
 export type NodeId = number;
 
@@ -94,6 +100,7 @@ export class Flow {
   ticksPerInput = 1;
   /** The plan step that nodes are being added for. */
   step = -1;
+  private uncheckedTerms = 0;
 
   /** A flow with `width` inputs, each free to take any value in `range`. */
   static from(width: number, range: Interval): Flow {
@@ -116,6 +123,11 @@ export class Flow {
     this.subdivide(up / gcd(up, timing.period));
     const grid = timing.period / up;
     const start = timing.start + phase * grid;
+    this.uncheckedTerms += terms.length;
+    if (this.uncheckedTerms > TERMS_PER_MEMORY_CHECK) {
+      this.uncheckedTerms = 0;
+      assertMemoryLeft();
+    }
     const live = terms.filter((term) => term.gain !== 0);
     return this.nodes.push(uniform({ ...rest, step: this.step, start, period: grid * down, grid, terms: live })) - 1;
   }
@@ -129,6 +141,8 @@ export class Flow {
   private subdivide(factor: number): void {
     if (factor === 1) return;
     this.ticksPerInput *= factor;
+    if (this.ticksPerInput > MAX_TICKS)
+      throw new OptionError([], `the stages together interpolate by more than the limit of ${MAX_TICKS}`);
     for (const node of this.nodes) {
       node.start *= factor;
       node.period *= factor;

@@ -1,26 +1,12 @@
 /** Results go to standard output; progress and warnings go to standard error. */
 import { once } from 'node:events';
-import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
 import { InputError, MotegenError, type Reporter } from '../errors.ts';
+import { assertMemoryLeft } from '../memory.ts';
 
 /** Work that ends sooner than this shows no progress, and longer work shows it no more often. */
 const PROGRESS_INTERVAL_MS = 2000;
 
-/** The part of Node's heap limit that only new objects can use. */
-const YOUNG_HEAP = 48 * 2 ** 20;
-
 let lastProgress = performance.now();
-
-/** Node dies without a usable message when its heap is full, so long work stops a little before that. */
-function assertMemoryLeft(): void {
-  const limit = getHeapStatistics().heap_size_limit - YOUNG_HEAP;
-  const old = getHeapSpaceStatistics().filter(({ space_name }) => !space_name.startsWith('new_'));
-  if (old.reduce((used, space) => used + space.space_used_size, 0) < 0.9 * limit) return;
-  const size = Math.round(limit / 2 ** 20);
-  throw new InputError(
-    `the design needs more memory than Node's limit of ${size} MiB; make it smaller, or set NODE_OPTIONS=--max-old-space-size=${2 * size}`,
-  );
-}
 
 export const reporter: Reporter = {
   warn: (message) => process.stderr.write(`warning: ${message}\n`),

@@ -111,6 +111,11 @@ const fewRounds = { order: 2 };
 
 /** The same for the largest inputs that the readers take. */
 const LARGEST = [
+  [
+    '8,192 taps on 4,096 channels',
+    lines('', 8192, (n) => `${Math.sin(n + 1) / 8192}\n`),
+    { ...taps, input: { range: [-1, 1], channels: 4096 } },
+  ],
   ['8,192 taps', lines('', 8192, (n) => `${Math.sin(n) / 4096}\n`), taps],
   [
     'A matrix of 1,024 by 1,024',

@@ -63,3 +63,13 @@ test.each([
 ])('%j is status 2', async (args) => {
   expect((await motegen(args, { cwd: scratch({ 'spec.json': spec }) })).exitCode).toBe(2);
 });
+
+test('a design that outgrows the heap is refused, with the way out', async () => {
+  const stages = [{ type: 'fir', taps: Array(2000).fill(0.0005) }];
+  const cwd = scratch({ 'spec.json': { name: 'a', input: { range: [-1, 1], channels: 4096 }, stages } });
+  const env = { NODE_OPTIONS: '--max-old-space-size=128' };
+  expect(await motegen(['generate', 'spec.json', '--out', 'gen'], { cwd, env })).toMatchObject({
+    exitCode: 2,
+    stderr: expect.stringMatching(/heap limit of \d+ MiB; .*--max-old-space-size/),
+  });
+});

@@ -79,6 +79,7 @@ test.each([
   ['a: &a [*a]', /:1:8: the alias \*a has no finished anchor/],
   [`a: &a [1]\n${laughs}`, /aliases expanded, than the limit/],
   [`a: &a 1\nb: [${Array(101).fill('*a')}]`, /more aliases than the limit of 100/],
+  [`a: [${'1,'.repeat(100_000)}]`, /more keys and values than the limit of 100000/],
   ['#'.repeat(2 ** 20 + 1), /larger than the limit of 1 MiB/],
 ])('a faulty spec is refused with the place (%#)', async (text, message) => {
   await expect(loadText(text)).rejects.toThrow(message);
@@ -146,4 +147,9 @@ stages: [{ type: graph-filter, response: heat, order: 1, budget: { bits: 8 } }]`
     [0, 1, 0.25],
     [1, 0, 0.5],
   ]);
+});
+
+test('rate changes have a limit together, not only each alone', async () => {
+  const stage = { type: 'fir', taps: [1], interpolate: 4096 };
+  await expect(design({ input: { range: [0, 1] }, stages: [stage, stage] })).rejects.toThrow(/together interpolate/);
 });
