@@ -5,6 +5,8 @@ import { Walker } from './sensitivity.ts';
 
 interface Extent extends Interval {
   residual: number;
+  /** For each phase, over an endless history. */
+  settled: Interval[];
 }
 
 /** Covers the round-off of adding up the contributions, which are at most 3e7 to a node. */
@@ -19,7 +21,7 @@ function sourcesOf(flow: Flow): (Interval | undefined)[] {
  * and a short history can be the worse one when the input range excludes zero, so every such history counts.
  */
 function extentOf(sources: readonly (Interval | undefined)[], walker: Walker, node: NodeId): Extent {
-  const extent = { min: 0, max: 0, residual: 0 };
+  const extent: Extent = { min: 0, max: 0, residual: 0, settled: [] };
   const cycle = walker.cycles[node];
   for (const tick of walker.phases(node)) {
     let [low, high, reset] = [0, 0, Math.floor(tick / cycle) * cycle];
@@ -38,6 +40,7 @@ function extentOf(sources: readonly (Interval | undefined)[], walker: Walker, no
       high += weight * (weight > 0 ? source.max : source.min);
     });
     record();
+    extent.settled.push({ min: low, max: high });
     extent.residual = Math.max(extent.residual, residual);
   }
   return extent;
@@ -50,6 +53,12 @@ export function estimateRanges(flow: Flow, nodes: readonly NodeId[]): Interval[]
     const { min, max } = extentOf(sources, walker, node);
     return { min, max };
   });
+}
+
+/** The same once the start from reset has died away. It is narrower where the input range excludes zero. */
+export function settledRanges(flow: Flow, nodes: readonly NodeId[]): Interval[] {
+  const [walker, sources] = [new Walker(flow, true), sourcesOf(flow)];
+  return nodes.map((node) => hull(extentOf(sources, walker, node).settled));
 }
 
 /**

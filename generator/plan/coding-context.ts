@@ -1,5 +1,5 @@
 /** The context of a stream stage: what the earlier stages make of the input, and how the receiving side undoes them. */
-import { estimateRanges } from '../analysis/ranges.ts';
+import { estimateRanges, settledRanges } from '../analysis/ranges.ts';
 import { Walker } from '../analysis/sensitivity.ts';
 import type { Design } from '../kernels/kernel.ts';
 import type { Signal } from '../kernels/signal.ts';
@@ -64,6 +64,7 @@ export function codingContext(task: DesignTask, head: PlanHead, stages: readonly
   const context = contextAfter(task, head, steps);
   return {
     ...context,
+    settledRanges: () => (steps.length > 0 ? settledRanges(flow, outputs) : outputs.map(() => context.range())),
     ranges: () => (steps.length > 0 ? estimateRanges(flow, outputs) : outputs.map(() => context.range())),
     inputValues: ((task.behind ? 1 : signal.width) * flow.nodes[outputs[0]].period) / flow.ticksPerInput,
     inputStep: signal.step,

@@ -155,3 +155,13 @@ test('no stage may follow a coder', async () => {
     'must be the last',
   );
 });
+
+test("behind a filter, a distribution is centred on an offset input and not on the filter's start from zero", async () => {
+  const stages = [
+    { type: 'fir', taps: [0.5, 0.5] },
+    { type: 'quantizer', law: 'lloyd-max', bits: 1, distribution: 'gaussian' },
+  ];
+  const { plan } = await design({ input: { range: [900, 1100] }, stages });
+  // One bit puts its levels 0.798 deviations from the mean.
+  expect(plan.steps[1].block.meaning[0].values).toEqual([expect.closeTo(980.05, 0), expect.closeTo(1019.95, 0)]);
+});

@@ -23,6 +23,8 @@ export interface Flags {
 export interface CodingContext extends DesignContext {
   /** The ideal range of each word of this stage's input. */
   ranges(): Interval[];
+  /** The same without the filters' start from reset, which says nothing of where a signal usually is. */
+  settledRanges(): Interval[];
   /** How many values enter the design, over all its channels or at one node, for each sample that reaches this stage. */
   inputValues: number;
   /** Units per count of the design's input, which the step of this stage's input is usually close to. */

@@ -75,11 +75,14 @@ function checkOptions(options: QuantizerOptions): void {
 /** What each word is trained on: a named distribution, the samples, or failing both, an even spread over its range. */
 function wordsOf({ distribution }: QuantizerOptions, context: CodingContext, lines?: number[][]): WordSource[] {
   const known = new Map<string, Source>();
-  return context.ranges().map((range, word) => {
+  const ranges = context.ranges();
+  const settled = distribution ? context.settledRanges() : ranges;
+  return ranges.map((range, word) => {
     if (lines) return { range, source: Source.ofSamples(lines[word]) };
-    const { name = 'uniform', mean = (range.min + range.max) / 2, deviation } = distribution ?? {};
-    const usual = (range.max - range.min) / (name === 'uniform' ? Math.sqrt(12) : 8);
-    const key = `${range.min} ${range.max}`;
+    const { min, max } = settled[word];
+    const { name = 'uniform', mean = (min + max) / 2, deviation } = distribution ?? {};
+    const usual = (max - min) / (name === 'uniform' ? Math.sqrt(12) : 8);
+    const key = `${range.min} ${range.max} ${min} ${max}`;
     if (!known.has(key)) known.set(key, Source.ofDistribution(name, mean, deviation ?? usual, range));
     return { range, source: known.get(key) as Source };
   });
