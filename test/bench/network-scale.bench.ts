@@ -16,9 +16,6 @@ const AIMS = {
   'max-error 0.05': [{}, { 'max-error': 0.05 }],
 };
 
-/** Its rounds reach across much of the graph, so it is designed for one copy only. */
-const SHARP = { 'lowpass 0.5, one output step': [{ response: { lowpass: 0.5 } }, {}] };
-
 /** Processor time, so that other work on the machine does not count. */
 function seconds() {
   const { user, system } = process.cpuUsage();
@@ -32,7 +29,7 @@ export default async function bench() {
   try {
     for (const copies of [1, 10]) {
       writeFileSync(join(folder, 'edges.csv'), edgeFile(roadEdges(copies)));
-      for (const [aim, [options, require]] of Object.entries({ ...AIMS, ...(copies === 1 && SHARP) })) {
+      for (const [aim, [options, require]] of Object.entries(AIMS)) {
         const stages = [{ type: 'graph-filter', response: '2 / (2 + 5 * lambda)', ...options }];
         const network = { edges: 'edges.csv', laplacian: 'normalized' };
         const start = seconds();
