@@ -103,6 +103,7 @@ function sideFiles(plan: StreamPlan, side: Side, target: Target): Files {
     return {
       ...unitOfC,
       init: unitOfC.init ?? false,
+      types: unitOfC.types ?? [],
       summary: `Stage ${steps[i].stage + 1}: ${commentText(unitOfC.summary)}`,
       code: unitOfC.code.trimEnd(),
       members: unitOfC.members.length > 0 ? unitOfC.members : ['char unused; /* It keeps nothing between calls. */'],

@@ -76,6 +76,8 @@ export interface CUnit {
   summary: string;
   /** The member declarations of `PREFIX_state`, which starts as all zero bytes. None if the block keeps no state. */
   members: string[];
+  /** Definitions of the types of those members, for the header. */
+  types?: string[];
   /**
    * Tables and static functions, among them
    * `static size_t PREFIX_process(PREFIX_state *state, const IN *in, size_t count, OUT *out)`.

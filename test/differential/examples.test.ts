@@ -43,6 +43,16 @@ test('all emitted models type-check on their own under strict TypeScript', async
   expect([...new Set(files.map(dirname))]).toEqual(names);
 });
 
+test('a library with states inside its state also compiles as C++', async () => {
+  const cwd = join(out, 'lossy-link');
+  const sources = readdirSync(cwd).filter((file) => file.endsWith('.c'));
+  const { all } = await execa('g++', ['-Wall', '-pedantic', '-fsyntax-only', '-x', 'c++', ...sources], {
+    cwd,
+    all: true,
+  });
+  expect([sources.length, all]).toEqual([2, '']);
+});
+
 test('a stream and a network link into one C++ program', async () => {
   const folder = scratch({
     'main.cpp': `#include "field_nodes.h"

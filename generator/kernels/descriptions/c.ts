@@ -18,13 +18,15 @@ function coders(block: DescriptionsBlock, context: CContext) {
       ...unit,
       word,
       name: prefix,
-      members: [`struct ${prefix} {`, ...members.map((member) => `    ${member}`), `} part${word};`],
+      type: ['typedef struct {', ...members.map((member) => `    ${member}`), `} ${prefix}_state;`].join('\n'),
+      member: `${prefix}_state part${word};`,
       ...inner.code.words[0],
     };
   });
   return {
     data: { parts, count: parts.length, rounds: roundsInSequence(block) },
-    members: parts.flatMap((part) => part.members),
+    members: parts.map((part) => part.member),
+    types: parts.map((part) => part.type),
     runtime: parts[0].runtime,
     tableBytes: sum(parts.map((part) => part.tableBytes ?? 0)),
   };
@@ -41,7 +43,7 @@ export function describeC(block: DescriptionsBlock, context: CContext): CUnit {
 }
 
 export function collectC(block: DescriptionsBlock, context: CContext): CUnit {
-  const { data, members, runtime, tableBytes } = coders(block, context);
+  const { data, members, types, runtime, tableBytes } = coders(block, context);
   const { taps = [], shift = 0 } = block.filters ?? {};
   const [type, samples, words] = [cType(block.output), block.input.packet?.samples, taps[0][0].length];
   const reach = (words / data.count - 1) / 2;
@@ -74,6 +76,7 @@ export function collectC(block: DescriptionsBlock, context: CContext): CUnit {
       'uint8_t pattern; /* Bit i is set once description i of the round has arrived. */',
       'uint8_t primed; /* How many samples have gone in without one coming out. */',
     ],
+    types,
     code,
     runtime,
     tableBytes: tableBytes + 2 * table.length,
