@@ -25,7 +25,7 @@ export function fftC(block: FftBlock, context: CContext): CUnit {
   const words = size * parts;
   const word = `int${wordBits}_t`;
   const finish = finishing(block) || (inverse && channels > 1 && 'word');
-  const { code, includes, runtime } = fftTransformC(transform, context);
+  const { code, runtime } = fftTransformC(transform, context);
   const stream = context.render('fft', {
     size,
     real,
@@ -56,7 +56,6 @@ export function fftC(block: FftBlock, context: CContext): CUnit {
     summary: `${inverse ? 'inverse ' : ''}FFT of ${size} ${real ? 'real' : 'complex'} samples`,
     members: members.filter((member) => typeof member === 'string'),
     code: `${code}\n${stream}`,
-    includes,
     runtime,
   };
 }

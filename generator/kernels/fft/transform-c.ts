@@ -95,10 +95,7 @@ function splitPass(transform: FftTransform, vectors: boolean, render: RenderPart
  * Tables and static functions, among them `PREFIX_transform(const IN *in, WORD *out)`. A real inverse takes
  * `WORD *scratch`, as long as `out`, between the two. The arrays may not overlap.
  */
-export function fftTransformC(
-  transform: FftTransform,
-  context: CContext,
-): Pick<CUnit, 'code' | 'includes' | 'runtime'> {
+export function fftTransformC(transform: FftTransform, context: CContext): Pick<CUnit, 'code' | 'runtime'> {
   const { size, real, inverse, inputBits, wordBits, short } = transform;
   const { core, optimize } = context;
   const { points } = fftShape(transform);
@@ -147,7 +144,9 @@ export function fftTransformC(
   });
   return {
     code,
-    includes: usesPairs ? ['arm_acle.h'] : [],
-    runtime: vectors ? ['motegen_mac.h', 'motegen_fft_helium.h'] : [],
+    runtime: [
+      ...(usesPairs ? ['motegen_fft_pairs.h'] : []),
+      ...(vectors ? ['motegen_mac.h', 'motegen_fft_helium.h'] : []),
+    ],
   };
 }

@@ -12,6 +12,7 @@ import { defineTables, indexTable, signedTable, type Table } from './tables.ts';
 interface Form {
   tables: (Table | false)[];
   includes: string[];
+  runtime?: string[];
   /** The data of the form's own template. */
   data: object;
   /** The input words that the product reads, if they are to be copied together first. */
@@ -47,8 +48,15 @@ function denseForm(block: MatrixBlock, used: number[], context: CContext): Form 
   const about = bands[0].rows === 1 ? `Row by row, ${bands[0].stride} entries each.` : order;
   const entries = { ...signedTable('entries', about, schedule.entries, entryBits), aligned: lanes > 1 };
   const gather = used.length < input.width && indexTable('used', 'The input words that count.', used);
-  const data = { ...schedule, entries, dualAdd: accumulatorBits > 32 ? '__smlald' : '__smlad' };
-  return { tables: [entries, gather], includes, data, gather, words: used.length };
+  const data = { ...schedule, entries, dualAdd: accumulatorBits > 32 ? 'mg_dual_mac64' : 'mg_dual_mac32' };
+  return {
+    tables: [entries, gather],
+    includes,
+    runtime: schedule.dual ? ['motegen_mac.h'] : [],
+    data,
+    gather,
+    words: used.length,
+  };
 }
 
 export function matrixC(block: MatrixBlock, context: CContext): CUnit {
@@ -102,6 +110,7 @@ export function matrixC(block: MatrixBlock, context: CContext): CUnit {
     members: [],
     code,
     includes: form.includes,
+    runtime: form.runtime,
     tableBytes,
   };
   return unit;

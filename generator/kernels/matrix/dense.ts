@@ -52,7 +52,7 @@ function dual({ accumulatorBits }: DenseWords, { prefix, optimize }: CContext): 
     lanes: 4,
     rows: optimize === 'size' ? 1 : accumulatorBits > 32 ? 2 : 4,
     unroll: optimize === 'size' ? 1 : 4,
-    includes: ['arm_acle.h'],
+    includes: [],
     variables: 'int32_t low, high',
     load: (at, count) => [`low = ${pair(at, count)}`, `high = ${pair(at + 2, count - 2)}`],
     add: (sum, at) => `${sum} = ${prefix}_add4(${sum}, &entry[${at}], low, high)`,
