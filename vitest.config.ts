@@ -9,7 +9,15 @@ export default defineConfig({
     maxWorkers: availableParallelism(),
     projects: [
       { test: { ...common, name: 'quick', include: ['test/**/*.test.ts'], exclude: ['test/**/*.long.test.ts'] } },
-      { test: { ...common, name: 'long', include: ['test/**/*.long.test.ts'], testTimeout: 3_600_000 } },
+      {
+        test: {
+          ...common,
+          name: 'long',
+          include: ['test/**/*.long.test.ts'],
+          testTimeout: 3_600_000,
+          setupFiles: [...common.setupFiles, 'test/support/long-setup.ts'],
+        },
+      },
     ],
   },
 });
