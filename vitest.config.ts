@@ -7,6 +7,8 @@ const common = { testTimeout: 600_000, hookTimeout: 600_000, setupFiles: ['test/
 export default defineConfig({
   test: {
     maxWorkers: availableParallelism(),
+    // Files share a worker's modules, which are then loaded and compiled once. No test may change global state.
+    isolate: false,
     projects: [
       { test: { ...common, name: 'quick', include: ['test/**/*.test.ts'], exclude: ['test/**/*.long.test.ts'] } },
       {

@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { execa } from 'execa';
-import { afterAll, expect } from 'vitest';
+import { expect } from 'vitest';
 import { observe } from '../../generator/audit/observe.ts';
 import { emit } from '../../generator/emit/emit.ts';
 import { analyse, load, run, verify } from '../../generator/index.ts';
@@ -19,9 +19,10 @@ export const TARGETS = ['host', 'avr', 'cortex-m0', 'cortex-m3', 'cortex-m4', 'c
 export const COUNTS = { range: [-32768, 32767], step: 1 };
 
 const folders = [];
-afterAll(() => {
-  for (const folder of folders) rmSync(folder, { recursive: true, force: true });
-});
+
+export function removeScratch() {
+  for (const folder of folders.splice(0)) rmSync(folder, { recursive: true, force: true });
+}
 
 /** A folder that holds `files` and is removed after the tests. Objects are written as JSON. */
 export function scratch(files = {}) {
