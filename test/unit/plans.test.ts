@@ -30,6 +30,15 @@ test('a plan that is cut short, or of a later version, is refused by name', asyn
   await expect(open(later)).rejects.toThrow(/unit.plan.json: plan format version \d+ needs a later motegen/);
 });
 
+test.each([
+  ['gain', ({ steps }) => Object.assign(steps[0].block.cells[0], { gain: 2 ** 52 })],
+  ['bias', ({ steps }) => Object.assign(steps[0].block.cells[0], { bias: -(2 ** 40), gain: 0 })],
+  ['low', ({ decoder }) => Object.assign(decoder[1].block.values[0], { low: 2 ** 30 })],
+])("a quantizer's %s that would overflow the C is refused", async (_, edit) => {
+  const { plan } = await design({ input: { range: [-1, 1] }, stages: [{ type: 'quantizer', bits: 4 }] });
+  await expect(open(edited(plan, edit))).rejects.toThrow('its sums do not fit their word');
+});
+
 test('any change to a plan file is refused, until its checksum is removed', async () => {
   const changed = JSON.parse(planText(stream));
   changed.steps[0].block.taps[1]++;

@@ -23,7 +23,7 @@ import {
   valuesSchema,
 } from './levels.ts';
 import { dequantizerError, lowerDequantize, lowerQuantize, QUANTIZE_LEVELS, quantizerError } from './lower.ts';
-import type { DequantizeBlock, QuantizeBlock } from './model.ts';
+import type { DequantizeBlock, EvenCells, EvenValues, QuantizeBlock } from './model.ts';
 
 const whole = z.number().int();
 const common = {
@@ -33,6 +33,22 @@ const common = {
 };
 const ends = { gap: whole.min(0), low: z.int32(), high: z.int32(), gain: whole.min(0), last: whole.min(0) };
 const lists = z.array(z.array(z.int32()));
+
+const OVERFLOW = 'its sums do not fit their word';
+
+/** The flow sees only the indices, so the sum that finds them is checked here. */
+function cellsFit({ cells, shift, sumBits, dither }: QuantizeBlock): boolean {
+  const fits = ({ low, high, gain, bias }: EvenCells): boolean =>
+    low <= high &&
+    Math.max(high - low, (high - low) * gain + Math.abs(bias) + (dither ? 2 ** shift : 0)) < 2 ** (sumBits - 1);
+  return shift < sumBits && cells.every((own) => Array.isArray(own) || (fits(own) && (!dither || shift >= 16)));
+}
+
+function valuesFit({ values }: DequantizeBlock): boolean {
+  const fits = ({ low, high, base, gain, gap, last }: EvenValues): boolean =>
+    low <= high && Math.abs(base) + last * gain + gap < 2 ** 62;
+  return values.every((own) => Array.isArray(own) || fits(own));
+}
 
 function allocationChart(bits: number[]): Chart {
   const series = [{ label: 'bits', x: times(bits.length, (word) => word), y: bits, style: 'bars' as const }];
@@ -45,7 +61,7 @@ export const quantize: Kernel<QuantizeDesign, QuantizeBlock> = {
     .strictObject({
       kernel: z.literal('quantize'),
       ...common,
-      cells: z.union([z.array(z.strictObject({ ...ends, bias: whole })), lists]),
+      cells: z.union([z.array(z.strictObject({ ...ends, gap: z.int32().min(0), bias: whole })), lists]),
       sumBits: z.union([z.literal(32), z.literal(64)]),
       dither: z.boolean(),
     })
@@ -56,7 +72,8 @@ export const quantize: Kernel<QuantizeDesign, QuantizeBlock> = {
           (own, word) => meaning[word] && (Array.isArray(own) ? own.length : own.last) < levelCount(meaning[word]),
         ),
       MISFIT,
-    ),
+    )
+    .refine(cellsFit, OVERFLOW),
   levels: QUANTIZE_LEVELS,
   model: { file: 'quantize/model.ts', factory: 'createQuantizer' },
   ideal: (_, _flow, inputs) => inputs,
@@ -88,7 +105,7 @@ export const dequantize: Kernel<QuantizeDesign, DequantizeBlock> = {
     .strictObject({
       kernel: z.literal('dequantize'),
       ...common,
-      values: z.union([z.array(z.strictObject({ ...ends, base: whole, zero: whole })), lists]),
+      values: z.union([z.array(z.strictObject({ ...ends, base: whole, zero: z.int32() })), lists]),
     })
     .refine(
       ({ values, meaning, input }) =>
@@ -98,7 +115,8 @@ export const dequantize: Kernel<QuantizeDesign, DequantizeBlock> = {
             meaning[word] && (Array.isArray(own) ? own.length : own.last + 1) === levelCount(meaning[word]),
         ),
       MISFIT,
-    ),
+    )
+    .refine(valuesFit, OVERFLOW),
   levels: 1,
   model: { file: 'quantize/model.ts', factory: 'createDequantizer' },
   // Any index can arrive, so the range starts afresh from the outer levels.
