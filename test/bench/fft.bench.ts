@@ -10,6 +10,13 @@ const beside = (ours, theirs) => (ours === undefined ? '' : `${Math.round(ours)}
 export default async function bench(args = []) {
   const cores = CORES.some((core) => args.includes(core)) ? CORES.filter((core) => args.includes(core)) : CORES;
   const { plan } = await load(`${root}test/bench/workloads/cfft256.yaml`);
+  const stages = [{ type: 'fft', size: 256, signal: 'complex' }];
+  const narrow = await load({
+    name: 'adc256',
+    input: { range: [-2048, 2047], step: 1, channels: 2, block: 256 },
+    output: { bits: 16 },
+    stages,
+  });
   const real = await load({
     name: 'rfft256',
     input: { range: [-32768, 32767], step: 1, block: 256 },
@@ -29,9 +36,13 @@ export default async function bench(args = []) {
       ours.flash,
       ours.ram,
       Math.round(256 * (await measureStream(real.plan, core)).instructions),
+      Math.round(256 * (await measureStream(narrow.plan, core)).instructions),
       cmsis ? goal(256 * ours.instructions <= cmsis.instructions && rms <= 0.9) : '',
     ]);
   }
   console.log(`Per call; CMSIS-DSP in brackets. RMS error: ${rms.toFixed(2)} steps of 256 input counts.\n`);
-  printTable(['Core', 'Instructions', 'Estimated cycles', 'Flash', 'RAM', 'Instructions, real input', 'Goal'], rows);
+  printTable(
+    ['Core', 'Instructions', 'Estimated cycles', 'Flash', 'RAM', 'Instructions, real input', '12-bit input', 'Goal'],
+    rows,
+  );
 }

@@ -1,6 +1,7 @@
 /** Template data for the kernel that runs a transform on a stream. */
 import { wordRange } from '../../math/numbers.ts';
 import { literal, plus, tableRows } from '../c-text.ts';
+import { copyC } from '../copy.ts';
 import type { CContext, CUnit } from '../kernel.ts';
 import { cType, storageBits } from '../signal.ts';
 import { halfOf } from '../sums/sums.ts';
@@ -26,6 +27,12 @@ export function fftC(block: FftBlock, context: CContext): CUnit {
   const word = `int${wordBits}_t`;
   const finish = finishing(block) || (inverse && channels > 1 && 'word');
   const { code, runtime } = fftTransformC(transform, context);
+  const { input } = block;
+  const { core, clampInput } = context;
+  const entry = (read: string): string =>
+    clampInput ? `(${cType(input)})mg_clamp32(${read}, ${literal(input.min)}, ${literal(input.max)})` : read;
+  const contiguous = !window && channels === 1;
+  const copies = clampInput && (inverse || (contiguous && context.optimize === 'speed'));
   const stream = context.render('fft', {
     size,
     real,
@@ -44,10 +51,14 @@ export function fftC(block: FftBlock, context: CContext): CUnit {
     scratch: real && inverse,
     finish,
     window: window ? { taps: tableRows(window.taps), half: plus(halfOf(window.shift)), shift: window.shift } : false,
-    inPlace: !window && channels === 1,
+    inPlace: contiguous && !clampInput,
+    next: entry('*in++'),
+    take:
+      copies && copyC({ name: 'take', signal: input, fromType: cType(input), toType: cType(input), entry }, context),
   });
   const members = [
     !inverse && `int${inputBits}_t frame[${channels}][${words}]; /* Each channel's samples so far. */`,
+    inverse && copies && `${cType(input)} clamped[${words}];`,
     real && inverse && `${word} scratch[${words}];`,
     finish && `${word} result[${words}]; /* One transform, before it takes the output's format. */`,
     !inverse && 'uint16_t filled; /* How many samples the frame holds. */',
@@ -56,6 +67,7 @@ export function fftC(block: FftBlock, context: CContext): CUnit {
     summary: `${inverse ? 'inverse ' : ''}FFT of ${size} ${real ? 'real' : 'complex'} samples`,
     members: members.filter((member) => typeof member === 'string'),
     code: `${code}\n${stream}`,
-    runtime,
+    includes: copies && core.helium ? ['arm_mve.h'] : [],
+    runtime: [...(runtime ?? []), ...(copies && (core.tuned || core.dsp) ? ['motegen_mac.h'] : [])],
   };
 }

@@ -201,5 +201,6 @@ export const fft: Kernel<FftDesign, FftBlock> = {
   rate: ({ transform: { size, inverse } }) => (inverse ? { up: size, down: 1 } : { up: 1, down: size }),
   cost: ({ input, transform: { size, wordBits, short } }) =>
     input.width * floorLog2(size) * (wordBits > 16 ? 4 : short ? 0.9 : 1),
+  clampsInput: true,
   c: fftC,
 };

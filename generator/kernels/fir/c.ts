@@ -1,8 +1,9 @@
 /** Template data for the FIR kernel. */
 import { maxAbs, maxOf, wordRange } from '../../math/numbers.ts';
 import { literal, stepText, tableRows } from '../c-text.ts';
+import { copyC, copyRound } from '../copy.ts';
 import type { CContext, CUnit } from '../kernel.ts';
-import { cType, storageBits } from '../signal.ts';
+import { cType } from '../signal.ts';
 import { type Job, sumBitsOf } from './engine.ts';
 import { chooseLayout, type Layout } from './layout.ts';
 import { accumulatorPeak, tapStep } from './lower.ts';
@@ -48,48 +49,26 @@ function ring({ job, layout, context, length, extent, lineType, entry, call, dat
   return { code, members, size };
 }
 
-/** The samples that one round of a copying loop moves. */
-const copyRound = ({ core, block }: Job): number => (core.dsp && storageBits(block.input) === 16 ? 8 : 4);
-
-/** A function that copies samples as quickly as the core can, converting them if `entry` does anything. */
-function copier({ job, context, lineType }: Parts, name: string, fromType: string, entry: Parts['entry']): string {
-  const { core, block } = job;
-  const plain = entry('') === '';
-  const bits = storageBits(block.input);
-  const vectors = core.helium && { bits, size: bits === 16 ? 'h' : 'w', lanes: 128 / bits };
-  const limits = [block.input.min, block.input.max].map((limit) => `MG_PAIR(${limit}, ${limit})`).join(', ');
-  const pair = (read: string): string => (plain ? read : `mg_clamp_pair(${read}, ${limits})`);
-  return context.render('fir-copy', {
-    name,
-    lineType,
-    fromType,
-    vectors,
-    clamp: !plain && { min: literal(block.input.min), max: literal(block.input.max) },
-    tuned: core.tuned,
-    round: copyRound(job),
-    pairs: core.dsp && bits === 16 ? [0, 2, 4, 6].map((at) => ({ at, value: pair(`mg_pair_at(&from[${at}])`) })) : [],
-    four: [0, 1, 2, 3].map((at) => entry(`from[${at}]`)),
-    one: entry('*from++'),
-  });
-}
-
 function line(parts: Parts) {
   const { job, layout, context, length, extent, lineType, entry, call, data } = parts;
   const { up, down, input } = job.block;
   const { lanes, offsets, routines } = layout;
   const inputs = lanes.count * lanes.stride;
   const span = Math.ceil(Math.min(64, Math.max(32, context.callSize)) / inputs) * inputs;
-  const moved = Math.ceil((length - 1) / copyRound(job)) * copyRound(job);
+  const round = copyRound(job.core, input);
+  const moved = Math.ceil((length - 1) / round) * round;
   const size = Math.max(moved + span, span - lanes.stride + maxOf(offsets) + extent);
   const converts = entry('') !== '';
   const slides = length > 1;
   const looped = routines.length === 1 && offsets.length > 1;
   const spread = looped && maxOf(offsets) > 0;
+  const copier = (name: string, fromType: string, convert: Parts['entry']): string =>
+    copyC({ name, signal: input, fromType, toType: lineType, entry: convert }, { ...context, core: job.core });
   const code = context.render('fir-line', {
     ...data,
     copiers: [
-      ...(converts ? [copier(parts, 'take', cType(input), entry)] : []),
-      ...(slides || !converts ? [copier(parts, 'copy', lineType, (value) => value)] : []),
+      ...(converts ? [copier('take', cType(input), entry)] : []),
+      ...(slides || !converts ? [copier('copy', lineType, (value) => value)] : []),
     ],
     take: converts ? 'take' : 'copy',
     history: length - 1,
