@@ -7,7 +7,7 @@ import { dot, maxAbs, maxOf, peakOf, times } from '../math/numbers.ts';
 import { analyse, witnessesOf } from '../plan/analyse.ts';
 import { distributedPart } from '../plan/network-plan.ts';
 import { inputsPerPacket } from '../plan/packets.ts';
-import { type Plan, resultSignal } from '../plan/plan.ts';
+import { type NetworkPlan, type Plan, resultSignal } from '../plan/plan.ts';
 import { type Reach, streamReach } from '../plan/stream-witnesses.ts';
 import { noiseFor, type Observation, observe, physicalInput } from './observe.ts';
 import type { Audit, AuditedRange } from './types.ts';
@@ -72,6 +72,10 @@ function outputReach(ranges: readonly SignalRange[], observations: readonly Obse
     }));
 }
 
+function observeDistributed(plan: NetworkPlan, witnesses: readonly Witness[]): Promise<Observation[]> {
+  return Promise.all(witnesses.map((witness) => observe(distributedPart(plan), physicalInput(plan, witness))));
+}
+
 export async function gatherEvidence(
   plan: Plan,
   samples: readonly number[] | undefined,
@@ -95,14 +99,10 @@ export async function gatherEvidence(
   const observed = samples ? await observe(plan, samples) : onNoise;
   const all = [...onWitnesses, onNoise, observed];
   const noiseCounts = noise.slice(0, 256 * plan.input.signal.width).map((value) => countsOf(value, plan.input.signal));
-  const tried = [...witnesses.map((witness) => physicalInput(plan, witness)), noise];
   const reach =
     plan.kind === 'stream'
       ? streamReach(plan, [...witnesses.map(({ input }) => input), noiseCounts])
-      : outputReach(
-          ranges,
-          plan.later ? await Promise.all(tried.map((input) => observe(distributedPart(plan), input))) : all,
-        );
+      : outputReach(ranges, plan.later ? await observeDistributed(plan, witnesses) : all);
   return {
     error: {
       basis: error.bound === null ? 'observed' : 'proven',
