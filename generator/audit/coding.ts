@@ -3,7 +3,7 @@ import type { Figure, Findings } from '../kernels/findings.ts';
 import { clamp, countsOf } from '../kernels/model.ts';
 import { splitPackets } from '../kernels/packet/frame-model.ts';
 import type { PacketDesign } from '../kernels/packet/schema.ts';
-import { brief, type Interval, maxAbs, maxOf, sum } from '../math/numbers.ts';
+import { brief, type Interval, maxAbs, maxOf, minOf, rmsOf, sum } from '../math/numbers.ts';
 import { resultsByNode } from '../plan/later.ts';
 import { codersOf } from '../plan/packets.ts';
 import type { Plan } from '../plan/plan.ts';
@@ -34,9 +34,6 @@ export interface Coding extends CodingScore {
   training?: CodingScore;
 }
 
-const rmsOf = (errors: readonly number[]): number =>
-  Math.sqrt(sum(errors.map((error) => error ** 2)) / Math.max(1, errors.length));
-
 function uniformScore(ideal: readonly number[], { min, max }: Interval, bits: number): CodingScore['uniform'] {
   const levels = clamp(Math.round(2 ** bits), 1, 2 ** 32);
   const step = (max - min) / levels;
@@ -63,7 +60,7 @@ async function scoreOf(plan: Plan, input: readonly number[]): Promise<CodingScor
   const { ideal, rms, max } = await observe(plan, input);
   // The input's range, unless the result leaves it, as it can behind a gain or a high-pass filter.
   const [low, high] = plan.input.range;
-  const range = { min: Math.min(low, -maxOf(ideal.map((value) => -value))), max: Math.max(high, maxOf(ideal)) };
+  const range = { min: Math.min(low, minOf(ideal)), max: Math.max(high, maxOf(ideal)) };
   return {
     values: input.length,
     packets: sizes.length,

@@ -3,7 +3,7 @@ import type { SignalRange, Witness } from '../analysis/results.ts';
 import type { Reporter } from '../errors.ts';
 import type { Chart } from '../kernels/findings.ts';
 import { countsOf } from '../kernels/model.ts';
-import { dot, maxAbs, maxOf, peakOf, times } from '../math/numbers.ts';
+import { maxAbs, maxOf, minOf, peakOf, rmsOf, times } from '../math/numbers.ts';
 import { analyse, witnessesOf } from '../plan/analyse.ts';
 import { distributedPart } from '../plan/network-plan.ts';
 import { inputsPerPacket } from '../plan/packets.ts';
@@ -33,8 +33,7 @@ function noiseLength(plan: Plan, witnesses: readonly Witness[]): number {
 
 /** The prediction is for the steady state, so this leaves out the start, where the noise's mean arrives as a step. */
 function settledRms({ errors }: Observation): number {
-  const settled = errors.slice(errors.length >> 3);
-  return Math.sqrt(dot(settled, settled) / Math.max(1, settled.length));
+  return rmsOf(errors.slice(errors.length >> 3));
 }
 
 /** The lowest and the highest error in each stretch of the output, so that no spike is lost. */
@@ -45,7 +44,7 @@ function errorChart(plan: Plan, { errors }: Observation, on: string): Chart {
   const x = times(Math.ceil(count / Math.max(1, stretch)), (point) => point * stretch);
   const parts = x.map((start) => errors.slice(start * width, (start + stretch) * width));
   const highest = { label: 'highest', x, y: parts.map(maxOf) };
-  const lowest = { label: 'lowest', x, y: parts.map((part) => -maxOf(part.map((error) => -error))) };
+  const lowest = { label: 'lowest', x, y: parts.map(minOf) };
   return {
     title: `Error on ${on}`,
     xLabel: plan.kind === 'network' ? 'Snapshot' : 'Output sample',

@@ -3,7 +3,7 @@ import { countsOf } from '../kernels/model.ts';
 import { roundBits } from '../kernels/rounds/block-model.ts';
 import type { Conditions } from '../kernels/rounds/model.ts';
 import { sharesOf } from '../kernels/rounds/radio.ts';
-import { maxAbs, sum } from '../math/numbers.ts';
+import { maxAbs, rmsOf } from '../math/numbers.ts';
 import { seededRandom } from '../math/random.ts';
 import { idealOf } from '../plan/analyse.ts';
 import type { Loss } from '../plan/network-plan.ts';
@@ -66,7 +66,7 @@ export async function radioSimulation(plan: NetworkPlan, recording: readonly num
       return {
         lost: frames.lost / Math.max(1, frames.sent),
         missing: missing.length / Math.max(1, counts.length),
-        rms: Math.sqrt(sum(errors.map((error) => error ** 2)) / count),
+        rms: rmsOf(errors),
         max: maxAbs(errors),
         degraded: (errors.length - complete.length) / count,
         completeMax: maxAbs(complete),

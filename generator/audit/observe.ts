@@ -1,7 +1,7 @@
 /** Errors found by running the model beside the real-valued ideal. */
 import type { Witness } from '../analysis/results.ts';
 import { countsOf } from '../kernels/model.ts';
-import { maxAbs, sum, times } from '../math/numbers.ts';
+import { maxAbs, rmsOf, sum, times } from '../math/numbers.ts';
 import { seededRandom } from '../math/random.ts';
 import { idealOf } from '../plan/analyse.ts';
 import { type Plan, resultSignal } from '../plan/plan.ts';
@@ -30,8 +30,7 @@ export async function observe(plan: Plan, input: readonly number[]): Promise<Obs
     .map((value, at) => actual[at] * step - value)
     .map((error) => (Math.abs(error) < roundOff ? 0 : error));
   const count = Math.max(1, errors.length);
-  const rms = Math.sqrt(sum(errors.map((error) => error ** 2)) / count);
-  return { ideal, errors, max: maxAbs(errors), rms, mean: sum(errors) / count };
+  return { ideal, errors, max: maxAbs(errors), rms: rmsOf(errors), mean: sum(errors) / count };
 }
 
 /** White noise that fills the input range: the input that the predicted RMS error is for. */

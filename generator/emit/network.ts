@@ -1,9 +1,11 @@
 /** The C of a network design: the code that all nodes share, and one table per node. */
+
 import { commentText, literal, stepText, withUnit } from '../kernels/c-text.ts';
 import { frameLayout, frameLength, ROUND_BITS, SHARE_SHIFT } from '../kernels/rounds/block-model.ts';
 import { bankData, centredReading, placeOf, quantizerList, updateCode, weightType } from '../kernels/rounds/c.ts';
 import { scalesOf } from '../kernels/rounds/integers.ts';
 import { longestFrame, radioCost } from '../kernels/rounds/radio.ts';
+import { halfOf } from '../kernels/sums/sums.ts';
 import { brief, maxOf, sum } from '../math/numbers.ts';
 import { distributedPart } from '../plan/network-plan.ts';
 import type { NetworkPlan } from '../plan/plan.ts';
@@ -40,8 +42,6 @@ export function nodeFunctions({ block, design }: NetworkPlan): string[] {
   ];
   return ['init', 'begin_with_gaps', 'frame', 'receive', 'missing', 'end_round', 'result', ...optional];
 }
-
-const halfOf = (shift: number): string => literal(shift > 0 ? 2 ** (shift - 1) : 0);
 
 function introduction({ block, design, graph }: NetworkPlan): string[] {
   const { rounds, payloadBits, cost } = radioCost(block, design.budget?.cost ?? 'broadcast');
@@ -96,14 +96,14 @@ function libraryData(plan: NetworkPlan) {
     update,
     gainRows: updates.map((_, t) => update.columns.map(({ values }) => literal(values[t])).join(', ')),
     ...bankData(block),
-    fill: fill && { ...fill, half: halfOf(fill.shift), source: placeOf(block, block.result, '0') },
+    fill: fill && { ...fill, half: literal(halfOf(fill.shift)), source: placeOf(block, block.result, '0') },
     gainShift: block.gainShift,
     weightShift: block.weightShift,
     weightType: weightType(block),
     shareShift: SHARE_SHIFT,
     outputGain: literal(block.outputGain),
     outputShift: block.outputShift,
-    outputHalf: halfOf(block.outputShift),
+    outputHalf: literal(halfOf(block.outputShift)),
   };
 }
 

@@ -1,4 +1,5 @@
 /** For the schemas of blocks, whose tables have to fit together in a plan that may have been edited. */
+import * as z from 'zod';
 
 export const MISFIT = 'its tables do not fit together';
 
@@ -19,3 +20,5 @@ export function clampFits({ low, high, output }: { low: number; high: number; ou
 export function isRising(values: readonly number[]): boolean {
   return values.every((value, at) => at === 0 || value > values[at - 1]);
 }
+
+export const whole = (min: number, max: number) => z.number().int().min(min).max(max);

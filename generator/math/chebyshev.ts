@@ -27,26 +27,6 @@ export function chebyshevValue(series: readonly number[], s: number): number {
   return series[0] + s * next - afterNext;
 }
 
-/** The series applied to a vector: the sum of series[k] T_k(S) x, where `multiply` applies S. */
-export function chebyshevApply(
-  series: readonly number[],
-  multiply: (vector: Float64Array) => Float64Array,
-  x: Float64Array,
-): Float64Array {
-  const result = x.map((value) => series[0] * value);
-  let previous = x;
-  let current = x;
-  for (let k = 1; k < series.length; k++) {
-    const next = multiply(current);
-    for (let i = 0; i < next.length; i++) {
-      if (k > 1) next[i] = 2 * next[i] - previous[i];
-      result[i] += series[k] * next[i];
-    }
-    [previous, current] = [current, next];
-  }
-  return result;
-}
-
 /** The same polynomial in powers of s, lowest first. Ill-conditioned beyond a degree of about 30. */
 export function chebyshevToPowers(series: readonly number[]): number[] {
   const powers = series.map(() => 0);

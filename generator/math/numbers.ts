@@ -23,6 +23,12 @@ export function maxOf(values: Iterable<number>): number {
   return largest;
 }
 
+export function minOf(values: Iterable<number>): number {
+  let least = Number.POSITIVE_INFINITY;
+  for (const value of values) least = Math.min(least, value);
+  return least;
+}
+
 export function maxAbs(values: Iterable<number>): number {
   let largest = 0;
   for (const value of values) largest = Math.max(largest, Math.abs(value));
@@ -33,6 +39,11 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   let total = 0;
   for (let i = 0; i < a.length; i++) total += a[i] * b[i];
   return total;
+}
+
+/** Zero for an empty list. */
+export function rmsOf(values: ArrayLike<number>): number {
+  return Math.sqrt(dot(values, values) / Math.max(1, values.length));
 }
 
 export function gcd(a: number, b: number): number {

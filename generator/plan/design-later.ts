@@ -148,7 +148,10 @@ function warningOnce(reporter: Reporter): Reporter {
   const said = new Set<string>();
   return {
     progress: (message) => reporter.progress(message),
-    warn: (message) => said.size < said.add(message).size && reporter.warn(message),
+    warn(message) {
+      if (!said.has(message)) reporter.warn(message);
+      said.add(message);
+    },
   };
 }
 

@@ -4,7 +4,7 @@
  */
 import type { Processor } from '../kernels/model.ts';
 import { physicalRange, type Signal } from '../kernels/signal.ts';
-import { maxOf, times } from '../math/numbers.ts';
+import { minOf, times } from '../math/numbers.ts';
 import { chainOfNode, type LaterChain, laterChains } from './network-plan.ts';
 import { type NetworkPlan, type PlanHead, planHash, type StreamPlan } from './plan.ts';
 import { chainResult } from './step.ts';
@@ -84,7 +84,7 @@ export async function onEachNode(plan: NetworkPlan, starter: Starter): Promise<P
   });
   const gather = (outputsOf: (lane: (typeof lanes)[number]) => number[]): number[] => {
     for (const lane of lanes) lane.ready = lane.ready.concat(outputsOf(lane));
-    const count = -maxOf(lanes.map(({ ready, width }) => -ready.length / width));
+    const count = minOf(lanes.map(({ ready, width }) => ready.length / width));
     const taken = lanes.map(({ ready, width }) => ready.splice(0, count * width));
     return times(count, (n) => lanes.flatMap(({ width }, k) => taken[k].slice(n * width, (n + 1) * width))).flat();
   };

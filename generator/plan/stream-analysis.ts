@@ -85,10 +85,6 @@ function rangesOf(plan: StreamPlan, flows: readonly FlowOutputs[]): SignalRange[
   return [{ stage: -1, label: 'input', min, max, step, bits, saturates: true, overflows: false }, ...words];
 }
 
-export function streamRanges(plan: StreamPlan): SignalRange[] {
-  return rangesOf(plan, actualFlows(plan));
-}
-
 export function errorAt(plan: StreamPlan, flows: readonly FlowOutputs[], side: Side): ErrorAnalysis {
   const designs = stepsThrough(plan, side).map((step) => step.design);
   return errorOf(plan.input, flows[designs.length - 1], idealFlow(plan.input.signal, designs));

@@ -13,7 +13,7 @@ import { ByteReader, PIECE_BYTES } from '../spec/bytes.ts';
 import { streamSamples } from '../spec/samples.ts';
 import { CsvWriter } from './csv.ts';
 import { drain, loadModel, processAll } from './model.ts';
-import { columnsOf, countsFor, type RunResult, readingLayout } from './run.ts';
+import { assertWholeSamples, columnsOf, countsFor, type RunResult, readingLayout } from './run.ts';
 
 /** What decoding met. */
 export interface Reception {
@@ -77,9 +77,7 @@ export async function encode(
   { node }: PacketOptions = {},
 ): Promise<Uint8Array[]> {
   const sender = await senderOf(plan, node);
-  const { width } = plan.input.signal;
-  if (input.length % width !== 0)
-    throw new InputError(`each sample needs ${width} values, but there are ${input.length} in all`);
+  assertWholeSamples(plan, input);
   return splitPackets(processAll(sender, countsFor(plan, input))).map((packet) => Uint8Array.from(packet));
 }
 

@@ -31,6 +31,11 @@ export function columnsOf(plan: Plan): string[] {
 /** About as many values go into the model, or come out of it, in one call. */
 const CALL_VALUES = 1 << 11;
 
+export function assertWholeSamples({ input: { signal } }: Plan, { length }: ArrayLike<number>): void {
+  if (length % signal.width !== 0)
+    throw new InputError(`each sample needs ${signal.width} values, but there are ${length} in all`);
+}
+
 /** Physical input as the counts that the design takes. To a network, NaN is a missing reading. */
 export function countsFor({ kind, input: { signal } }: Plan, input: ArrayLike<number>): number[] {
   const counts: number[] = [];
@@ -59,9 +64,7 @@ export async function run(
   input: ArrayLike<number>,
   { on = 'model' }: RunOptions = {},
 ): Promise<RunResult> {
-  const { width } = plan.input.signal;
-  if (input.length % width !== 0)
-    throw new InputError(`each sample needs ${width} values, but there are ${input.length} in all`);
+  assertWholeSamples(plan, input);
   const counts = countsFor(plan, input);
   if (on !== 'model') await checkOnTarget(plan, counts, on);
   const { step } = resultSignal(plan);

@@ -3,7 +3,7 @@ import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
 import type { Chart, Series } from '../../kernels/findings.ts';
 import type { Graph } from '../../math/graph.ts';
-import { maxOf, sum } from '../../math/numbers.ts';
+import { maxOf, minOf, sum } from '../../math/numbers.ts';
 import type { Audit } from '../types.ts';
 import { shown } from '../wording.ts';
 import { layOut } from './layout.ts';
@@ -150,7 +150,7 @@ export function drawMap(graph: Graph, bitsPerNode: readonly number[]): Drawing {
     id: graph.ids[n],
     bits: bitsPerNode[n],
   }));
-  const [fewest, most] = [-maxOf(bitsPerNode.map((bits) => -bits)), maxOf(bitsPerNode)];
+  const [fewest, most] = [minOf(bitsPerNode), maxOf(bitsPerNode)];
   const colorOf = (bits: number): string =>
     `hsl(204 80% ${Math.round(88 - (55 * (bits - fewest)) / Math.max(1, most - fewest))}%)`;
   const detailed = points.length <= DETAILED_NODES;

@@ -1,10 +1,12 @@
 /** The NLMS kernel. Its weights depend on the signal, so its error is observed; its words are clamped, so none overflows. */
+
 import * as z from 'zod';
 import type { Flow, NodeId, NodeOptions } from '../../analysis/flow.ts';
 import { sum } from '../../math/numbers.ts';
 import { blockKeys, type Kernel, type LowerContext } from '../kernel.ts';
 import { clamp } from '../model.ts';
 import { physicalRange, wordOf } from '../signal.ts';
+import { whole } from '../table-checks.ts';
 import { nlmsC, partsOf } from './c.ts';
 import { NLMS_FRACTION, NLMS_WORD_LIMIT, type NlmsBlock } from './model.ts';
 import { nlmsReference } from './reference.ts';
@@ -13,7 +15,6 @@ import { nlmsReference } from './reference.ts';
 export const MAX_NLMS_TAPS = 1024;
 const LEAST_FLOOR = 64;
 
-const whole = (min: number, max: number) => z.number().int().min(min).max(max);
 const bandKeys = { complex: z.boolean(), count: whole(1, 4096), taps: whole(0, MAX_NLMS_TAPS) };
 const delay = whole(0, 4096);
 

@@ -1,10 +1,9 @@
 /** The real-valued design of a packet code, and the schema of its integer form. */
 
 import * as z from 'zod';
-import { hasShape, MISFIT } from '../table-checks.ts';
+import { hasShape, MISFIT, whole } from '../table-checks.ts';
 import { HUFFMAN_LONGEST } from './model.ts';
 
-const whole = (min: number, max: number) => z.number().int().min(min).max(max);
 const kind = z.enum(['fixed', 'rice', 'huffman']);
 const memory = whole(0, 5);
 const stride = whole(1, 64).optional();

@@ -4,7 +4,7 @@ import * as z from 'zod';
 import { product, type Rows, zeros } from '../../math/dense.ts';
 import { dot, times } from '../../math/numbers.ts';
 import type { Processor } from '../model.ts';
-import { hasShape, isRising, MISFIT } from '../table-checks.ts';
+import { hasShape, isRising, MISFIT, whole } from '../table-checks.ts';
 import { type BlockEncoder, signSource } from './model.ts';
 
 /** Up to here, every word is exact in a double. */
@@ -12,7 +12,6 @@ export const MAX_BLOCK = 8192;
 export const MAX_WORDS = 256;
 export const MAX_DIMENSION = 32;
 
-const whole = (min: number, max: number) => z.number().int().min(min).max(max);
 const rows = z.array(z.array(z.number()).min(1)).min(1);
 
 export const encoderSchema = z

@@ -5,7 +5,7 @@ import type { WeightRow } from '../../kernels/matrix/model.ts';
 import { norm, type Rows, zeros } from '../../math/dense.ts';
 import { symmetricEigen } from '../../math/eigen.ts';
 import type { Edge } from '../../math/graph.ts';
-import { dot, maxOf, sum, sumAbs, times } from '../../math/numbers.ts';
+import { dot, maxOf, minOf, sum, sumAbs, times } from '../../math/numbers.ts';
 import { combine, type Transform, unitRow } from './linear.ts';
 import { coarseEdges, louvain, ownersOf, type Partition } from './partition.ts';
 import { spanningForest } from './trees.ts';
@@ -40,7 +40,7 @@ function edgeAware(edges: readonly Edge[], guide: Rows): readonly Edge[] {
   const spread = norm(gaps.map((gap) => gap - mean)) / Math.sqrt(gaps.length);
   if (!(spread > 1e-9 * mean)) return edges;
   // Modularity ignores a common factor, and taking the largest weight as 1 keeps them all from underflowing.
-  const least = -maxOf(gaps.map((gap) => -gap));
+  const least = minOf(gaps);
   return edges.map(([a, b], k) => [a, b, Math.exp((least ** 2 - gaps[k] ** 2) / (2 * spread ** 2))]);
 }
 
