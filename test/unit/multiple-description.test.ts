@@ -1,25 +1,16 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import { audit } from '../../generator/index.ts';
-import { correlated, delayed, figureOf, overLossyLink, received, snr } from '../support/banks.ts';
-import { csvOf, packetsOf } from '../support/coders.ts';
-import { design, expectVerified, expectWithinBound } from '../support/designs.ts';
-
-const signal = correlated(6400, 0.9, 5);
-const designOf = (stage, input) =>
-  design(
-    {
-      input: { range: [-8, 8], samples: 'signal.csv', ...input },
-      stages: [{ type: 'multiple-description', packet: 16, ...stage }],
-    },
-    { 'signal.csv': csvOf(signal) },
-  );
+import { describedDesign, signal } from '../support/bank-specs.ts';
+import { delayed, figureOf, overLossyLink, received, snr } from '../support/banks.ts';
+import { packetsOf } from '../support/coders.ts';
+import { expectVerified, expectWithinBound } from '../support/designs.ts';
 
 describe('multiple-description', () => {
   let project;
   let packets;
   let whole;
   beforeAll(async () => {
-    project = await designOf({ loss: [0.3, 0], length: 3 });
+    project = await describedDesign({ loss: [0.3, 0], length: 3 });
     packets = await packetsOf(project, signal);
     whole = await received(project, packets);
   });
@@ -37,7 +28,7 @@ describe('multiple-description', () => {
 
   it('beats even-odd splitting on unequal links', async () => {
     const [tuned, plain] = await Promise.all(
-      [project, await designOf({ bank: 'even-odd' })].map((each) => overLossyLink(each, signal, [0.3, 0])),
+      [project, await describedDesign({ bank: 'even-odd' })].map((each) => overLossyLink(each, signal, [0.3, 0])),
     );
     expect(tuned.snr).toBeGreaterThan(plain.snr + 1);
     expect(tuned.bits).toBeLessThan(plain.bits + 0.2);
@@ -72,6 +63,6 @@ describe('multiple-description', () => {
     [{ bank: 'even-odd', length: 2 }, {}, /is for bank: tuned/],
     [{}, { channels: 2, samples: undefined }, /takes one channel/],
   ])('refuses %j', async (stage, input, message) => {
-    await expect(designOf(stage, input)).rejects.toThrow(message);
+    await expect(describedDesign(stage, input)).rejects.toThrow(message);
   });
 });

@@ -1,21 +1,13 @@
 import { describe, expect, it } from 'vitest';
 import { audit } from '../../generator/index.ts';
 import { maxAbs, times } from '../../generator/math/numbers.ts';
+import { noise, SMALL, warpedSpec } from '../support/bank-specs.ts';
 import { figureOf, roundTrip, snr, throughSections } from '../support/banks.ts';
-import { gaussian } from '../support/coders.ts';
 import { design, expectVerified, expectWithinBound, outputOf } from '../support/designs.ts';
-
-const spec = (stage, rest = {}) => ({
-  input: { range: [-1, 1], rate: 8000 },
-  stages: [{ type: 'warped-bank', ...stage }],
-  ...rest,
-});
-const SMALL = { bands: 4, decimation: [3, 2, 1] };
-const noise = gaussian(3000, 3).map((value) => value / 6);
 
 describe('warped-bank', () => {
   it('gives back its input through the chain, as closely as the audit says', async () => {
-    const project = await design(spec(SMALL));
+    const project = await design(warpedSpec(SMALL));
     const [{ figures, charts }] = (await audit(project, { target: 'host' })).stages;
     const measured = snr(throughSections(noise, figureOf(figures, 'Warp'), 15), await roundTrip(project, noise));
     expect(measured).toBeGreaterThan(45);
@@ -31,14 +23,14 @@ describe('warped-bank', () => {
   });
 
   it('puts a tone into its band, and falls to exact zeros after it', async () => {
-    const project = await design(spec({ bands: 4, decimation: 2, warp: 0, decoder: false }));
+    const project = await design(warpedSpec({ bands: 4, decimation: 2, warp: 0, decoder: false }));
     const tone = times(400, (n) => (n < 100 ? 0.5 * Math.cos((Math.PI * n) / 2) : 0));
     const output = await outputOf(project, tone);
     expect(project.plan.steps[0].block.output.labels).toEqual(['band0.0', 'band1.re.0', 'band1.im.0', 'band2.0']);
     const [low, re, im, high] = output.slice(4 * 30, 4 * 31);
     expect(Math.hypot(re, im)).toBeCloseTo(0.25, 2);
     expect(maxAbs([low, high])).toBeLessThan(0.01);
-    const warpedOutput = await outputOf(await design(spec({ ...SMALL, decoder: false })), tone);
+    const warpedOutput = await outputOf(await design(warpedSpec({ ...SMALL, decoder: false })), tone);
     expect(maxAbs(warpedOutput.slice(-20))).toBe(0);
   });
 
@@ -46,8 +38,8 @@ describe('warped-bank', () => {
     const messages = [];
     const reporter = { warn() {}, progress: (message) => messages.push(message) };
     const figuresOf = async (method) =>
-      (await design(spec({ ...SMALL, decoder: false, method, tolerance: 0.003 }), undefined, reporter)).plan.stages[0]
-        .figures;
+      (await design(warpedSpec({ ...SMALL, decoder: false, method, tolerance: 0.003 }), undefined, reporter)).plan
+        .stages[0].figures;
     const [qp, lp] = [await figuresOf('qp'), await figuresOf('lp')];
     for (const figures of [qp, lp])
       expect(figureOf(figures, 'Analysis design, response')).toBeLessThan(20 * Math.log10(0.003));
@@ -64,6 +56,6 @@ describe('warped-bank', () => {
     [{ compensation: 4, decoder: false }, /turned off/],
     [{ ...SMALL, overlap: 1, passband: 1, method: 'lp', tolerance: 1e-6 }, /no analysis prototype was found/],
   ])('refuses %j', async (stage, message) => {
-    await expect(design(spec(stage))).rejects.toThrow(message);
+    await expect(design(warpedSpec(stage))).rejects.toThrow(message);
   });
 });
